@@ -1,6 +1,11 @@
 package slice
 
-import "encoding/json"
+import (
+	"cmp"
+	"encoding/json"
+	"strconv"
+	"strings"
+)
 
 // Profile is a 3GPP ServiceProfile (TS 28.541) in canonical form. A latency
 // or reliability of 0 is not set.
@@ -15,11 +20,17 @@ type Profile struct {
 	Other map[string]json.RawMessage
 }
 
-// PLMNInfo is a slice's identity in one network.
+// PLMNInfo is a slice's identity in one network. Between ParseProfile and
+// Complete, either half may be open.
 type PLMNInfo struct {
 	PLMN   PLMN   `json:"plmnId"`
 	SNSSAI SNSSAI `json:"snssai"`
+	// Other is a JSON object of the entry's further attributes, or empty.
+	Other string `json:"-"`
 }
+
+// Key is the same for two entries that name the same slice. It is part of the store's format.
+func (i PLMNInfo) Key() string { return i.PLMN.key() + "/" + i.SNSSAI.key() }
 
 // PLMN identifies a mobile network. Leading zeros matter.
 type PLMN struct {
@@ -32,6 +43,20 @@ type SNSSAI struct {
 	SST int `json:"sst"`
 	// SD is six upper-case hex digits, or empty.
 	SD string `json:"sd,omitempty"`
+}
+
+// openSST marks an S-NSSAI that was omitted, since 0 is a valid SST.
+const openSST = -1
+
+// noSD is the value that TS 23.003 reserves for "no SD".
+const noSD = "FFFFFF"
+
+func (p PLMN) open() bool  { return p == PLMN{} }
+func (p PLMN) key() string { return p.MCC + "-" + p.MNC }
+
+func (s SNSSAI) open() bool { return s.SST == openSST }
+func (s SNSSAI) key() string {
+	return strconv.Itoa(s.SST) + "-" + strings.ToUpper(cmp.Or(s.SD, noSD))
 }
 
 // LatencyMs is the latency SLA in one direction.
