@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"strings"
+
+	"github.com/odin-nsmf/nsmf/internal/textfile"
 )
 
 // Secret says where a secret is, so that a configuration never holds one.
@@ -19,7 +21,7 @@ func (s Secret) IsSet() bool { return s.File != "" || s.Env != "" }
 func (s Secret) Read() (string, error) {
 	place, value := "variable "+s.Env, os.Getenv(s.Env)
 	if s.File != "" {
-		content, err := os.ReadFile(s.File)
+		content, err := textfile.Read(s.File, maxFileBytes)
 		if err != nil {
 			return "", fmt.Errorf("read secret: %w", err)
 		}

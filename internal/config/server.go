@@ -1,6 +1,11 @@
 package config
 
-import "time"
+import (
+	"net"
+	"net/netip"
+	"strings"
+	"time"
+)
 
 // Server says where and how the service listens.
 type Server struct {
@@ -13,6 +18,17 @@ type Server struct {
 	// Profiling serves /debug/pprof.
 	Profiling       bool
 	ShutdownTimeout time.Duration
+}
+
+// IsLoopback reports whether only this machine can reach the service.
+func (s Server) IsLoopback() bool {
+	host, _, err := net.SplitHostPort(s.Listen)
+	return err == nil && isLoopbackHost(host)
+}
+
+func isLoopbackHost(host string) bool {
+	address, err := netip.ParseAddr(host)
+	return strings.EqualFold(host, "localhost") || err == nil && address.IsLoopback()
 }
 
 // ServerTLS turns on TLS, and with ClientCAFile mutual TLS.

@@ -82,6 +82,10 @@ func parseYAML(data []byte) (*yaml.Node, error) {
 
 // syntaxError adds the likely cause where it is one that an editor hides.
 func syntaxError(data []byte, err error) error {
+	if strings.Contains(err.Error(), "unknown anchor") {
+		// The library's message quotes the value, which may be a password.
+		return errors.New(`not valid YAML: a value starts with "*" but names no anchor: put it in quotes`)
+	}
 	hint := ""
 	for i, line := range strings.Split(string(data), "\n") {
 		if line = strings.TrimLeft(line, " "); strings.HasPrefix(line, "\t") || strings.HasPrefix(line, "\u00A0") {
