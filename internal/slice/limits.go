@@ -15,10 +15,12 @@ const (
 	maxNumberLength = 64
 )
 
-// Limits on a slice.
+// MaxLatencyMs is the longest latency that a profile may ask for.
+const MaxLatencyMs = 600_000
+
+// Further limits on a slice.
 const (
 	minLatencyMs    = 0.01
-	maxLatencyMs    = 600_000
 	maxPLMNInfos    = 64
 	maxProfileBytes = 64 << 10
 	// maxProfileDepth leaves room for the envelopes that carry a profile.
@@ -86,10 +88,10 @@ func tooManyPairs() error {
 
 func checkLatency(ms float64, field string) error {
 	if ms < 0 {
-		return invalid(field, "is negative: a latency is from %g to %d ms", minLatencyMs, maxLatencyMs)
+		return invalid(field, "is negative: a latency is from %g to %d ms", minLatencyMs, MaxLatencyMs)
 	}
-	if !(ms >= minLatencyMs && ms <= maxLatencyMs) {
-		return invalid(field, "%g ms is out of range: a latency is from %g to %d ms", ms, minLatencyMs, maxLatencyMs)
+	if !(ms >= minLatencyMs && ms <= MaxLatencyMs) {
+		return invalid(field, "%g ms is out of range: a latency is from %g to %d ms", ms, minLatencyMs, MaxLatencyMs)
 	}
 	return nil
 }
