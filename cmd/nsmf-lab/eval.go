@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/odin-nsmf/nsmf/internal/eval"
+	"github.com/odin-nsmf/nsmf/internal/eval/figure"
 	"github.com/odin-nsmf/nsmf/internal/sim/scenario"
 )
 
@@ -26,6 +27,8 @@ type evalOutput struct {
 	json     bool
 	csvFile  string
 	plotsDir string
+	// conditions are the RAN's, in the heat map.
+	conditions []string
 }
 
 func newEvalCommand() *cobra.Command {
@@ -52,7 +55,10 @@ func newEvalCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return output.write(cmd, results[0])
+			if err := output.write(cmd, results[0]); err != nil || output.plotsDir == "" {
+				return err
+			}
+			return output.plot(cmd, experiment, results[0])
 		},
 	}
 	flags := cmd.Flags()
@@ -63,6 +69,9 @@ func newEvalCommand() *cobra.Command {
 	addRunFlags(flags, &experiment, 10)
 	flags.BoolVar(&output.json, "json", false, "print JSON instead of a table")
 	flags.StringVar(&output.csvFile, "csv", "", "also write the rows to `FILE`")
+	flags.StringVar(&output.plotsDir, "plots", "", "draw figures into `DIR`")
+	flags.StringSliceVar(&output.conditions, "ran-conditions", eval.RANConditions(),
+		"the conditions of a measured RAN that the heat map compares, best first")
 	cobra.CheckErr(cmd.MarkFlagRequired("scenario"))
 	cmd.AddCommand(newEvalGoalsCommand(), newEvalRandomCommand())
 	return cmd
@@ -83,6 +92,20 @@ func (o evalOutput) write(cmd *cobra.Command, rows []eval.Row) error {
 		return err
 	}
 	return os.WriteFile(o.csvFile, text.Bytes(), 0o644)
+}
+
+func (o evalOutput) plot(cmd *cobra.Command, e eval.Experiment, rows []eval.Row) error {
+	shares, err := eval.CompareRANShares(cmd.Context(), eval.ShowProgress(cmd.ErrOrStderr(), "heat map"), e, o.conditions)
+	if errors.Is(err, eval.ErrNoCondition) && !cmd.Flags().Changed("ran-conditions") {
+		shares, err = []eval.RANShares{eval.RANSharesOf(e.Scenario, "as in the scenario", rows)}, nil
+	}
+	if err != nil {
+		return err
+	}
+	figures := figure.Each(rows)
+	figures["ran-share"] = figure.HeatMap(shares)
+	figures["growth"] = figure.Growth(rows)
+	return figure.SaveAll(o.plotsDir, figures)
 }
 
 func newEvalGoalsCommand() *cobra.Command {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/odin-nsmf/nsmf/internal/config"
 	"github.com/odin-nsmf/nsmf/internal/sim/scenario"
 )
 
@@ -25,7 +24,7 @@ type Measures struct {
 	LateChangeRate float64 `json:"lateChangeRate"`
 	// RecoveryRounds is the longest wait from a change of the network until the SLAs are met.
 	RecoveryRounds float64 `json:"recoveryRounds"`
-	// LateRANShare is the RAN's target, as a share of the SLA.
+	// LateRANShare is the RAN's latency, as a share of the SLA.
 	LateRANShare float64 `json:"lateRanShare"`
 }
 
@@ -98,7 +97,7 @@ func (t *Tally) Play(agent Agent, rounds int) {
 		changed := t.trial.Step(agent, round)
 		t.count(truth)
 		if round >= t.rounds/2 {
-			t.countLate(truth, changed)
+			t.countLate(round, truth, changed)
 		}
 	}
 }
@@ -135,21 +134,12 @@ func (t *Tally) count(truth scenario.Split) {
 	}
 }
 
-func (t *Tally) countLate(truth scenario.Split, changed bool) {
+func (t *Tally) countLate(round int, truth scenario.Split, changed bool) {
 	t.late.add(truth.Cost, t.leastCost)
-	t.ranMs += ranTargetMs(t.trial.Scenario, truth)
+	t.ranMs += ranLatencyMs(t.trial.Scenario, t.trial.Tenant, round, truth.TargetsMs)
 	if changed {
 		t.changes++
 	}
-}
-
-func ranTargetMs(sc *scenario.Scenario, split scenario.Split) (sum float64) {
-	for d, target := range split.TargetsMs {
-		if sc.Domains[d].Kind == config.RAN {
-			sum += target
-		}
-	}
-	return sum
 }
 
 func isMilestone(n int) bool {

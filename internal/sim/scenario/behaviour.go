@@ -75,6 +75,14 @@ func (b *Behaviour) Sample(t Tenant, targetMs float64, rng *rand.Rand) Outcome {
 	return out
 }
 
+// clone leaves out the peaks, so that the copy may be changed.
+func (b *Behaviour) clone() *Behaviour {
+	return &Behaviour{
+		domain: b.domain, widestSLAMs: b.widestSLAMs, noise: b.noise,
+		levels: b.levels, latency: b.latency, cost: b.cost, loss: b.loss,
+	}
+}
+
 func (b *Behaviour) bounded(targetMs float64) float64 {
 	if b.domain.MaxTargetMs > 0 && targetMs > b.domain.MaxTargetMs {
 		return b.domain.MaxTargetMs

@@ -296,11 +296,7 @@ func (s *Scenario) addChange(spec changeSpec) error {
 		}
 		return fmt.Errorf("domain: no domain is called %q; there are %s", spec.Domain, strings.Join(names, ", "))
 	}
-	domain, old := s.Domains[d], s.Behaviour(d, *spec.Round)
-	b := &Behaviour{
-		domain: old.domain, widestSLAMs: old.widestSLAMs, noise: old.noise,
-		levels: old.levels, latency: old.latency, cost: old.cost, loss: old.loss,
-	}
+	domain, b := s.Domains[d], s.Behaviour(d, *spec.Round).clone()
 	switch {
 	case spec.Latency+spec.Cost+spec.Loss+spec.Condition == "":
 		return fmt.Errorf("domain: nothing changes in %s; give a latency, cost, loss or condition", domain.Name)

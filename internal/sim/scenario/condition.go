@@ -1,0 +1,24 @@
+package scenario
+
+import (
+	"slices"
+
+	"github.com/odin-nsmf/nsmf/internal/config"
+)
+
+// WithRANCondition is the same network with its measured RAN held in one
+// condition, and no changes. It is false if no RAN has a table with that condition.
+func (s *Scenario) WithRANCondition(condition string) (*Scenario, bool) {
+	held := &Scenario{
+		SLAsMs: s.SLAsMs, Reliability: s.Reliability, Domains: slices.Clone(s.Domains),
+		scaleLow: s.scaleLow, scaleHigh: s.scaleHigh,
+	}
+	found := false
+	for d, domain := range s.Domains {
+		if measured, err := domain.table.levels(condition); err == nil && domain.Kind == config.RAN {
+			b := domain.initial.clone()
+			b.levels, held.Domains[d].initial, found = measured, b, true
+		}
+	}
+	return held, found
+}
