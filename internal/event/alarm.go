@@ -13,6 +13,11 @@ const (
 	ProvisioningFailed AlarmKind = "provisioningFailed"
 )
 
+// AlarmKinds lists every kind of alarm.
+func AlarmKinds() []AlarmKind {
+	return []AlarmKind{SLABreached, SLAInfeasible, DomainUnreachable, ProvisioningFailed}
+}
+
 // Severity is how urgent an alarm is.
 type Severity string
 

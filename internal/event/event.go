@@ -1,8 +1,9 @@
 // Package event defines what the service tells its subscribers: alarms, and
-// changes to slices. It holds types only.
+// changes to slices. It does no I/O.
 package event
 
 import (
+	"slices"
 	"time"
 
 	"github.com/odin-nsmf/nsmf/internal/slice"
@@ -48,3 +49,6 @@ type Subscription struct {
 	Types     []Type
 	CreatedAt time.Time
 }
+
+// Wants reports whether the subscription asks for a kind of event.
+func (s Subscription) Wants(t Type) bool { return len(s.Types) == 0 || slices.Contains(s.Types, t) }
