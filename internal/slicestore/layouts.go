@@ -39,6 +39,7 @@ func profileLayout(c *codec, p *slice.Profile) {
 		text(c, &i.PLMN.MNC)
 		set(c, &i.SNSSAI.SST, int(c.number(int64(i.SNSSAI.SST))))
 		text(c, &i.SNSSAI.SD)
+		text(c, &i.Other)
 	})
 	names := slices.Sorted(maps.Keys(p.Other))
 	if list(c, &names, text); c.reading && len(names) > 0 {
