@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/odin-nsmf/nsmf/internal/config"
+	"github.com/odin-nsmf/nsmf/internal/nssmfclient"
 )
 
 func newConfigCommand() *cobra.Command {
@@ -42,6 +43,9 @@ func newConfigCheckCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if err := checkQueries(cfg.Domains); err != nil {
+				return fmt.Errorf("%s is not valid:\n%w", path, err)
+			}
 			if files {
 				if err := cfg.CheckFiles(); err != nil {
 					return fmt.Errorf("%s names what cannot be read:\n%w", path, err)
@@ -60,4 +64,21 @@ func newConfigCheckCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&show, "print", false, "print the settings in force, defaults included")
 	config.AddFlags(cmd.Flags())
 	return cmd
+}
+
+// checkQueries has the southbound client read each domain's PromQL, as it does when the service starts.
+func checkQueries(domains []config.Domain) error {
+	var problems []error
+	for i, d := range domains {
+		// Without these, making a client opens no file.
+		d.TLS, d.Auth = config.ClientTLS{}, config.ClientAuth{}
+		d.Prometheus.TLS, d.Prometheus.Auth = config.ClientTLS{}, config.ClientAuth{}
+		client, err := nssmfclient.New(d, nssmfclient.Options{})
+		if err != nil {
+			problems = append(problems, fmt.Errorf("domains[%d]: %w", i, err))
+			continue
+		}
+		client.Close()
+	}
+	return errors.Join(problems...)
 }

@@ -55,7 +55,7 @@ type ClientTLS struct {
 type ClientAuth struct {
 	Bearer Secret
 	Basic  BasicAuth
-	OAuth2 OAuth2
+	OAuth2 OAuth2 `yaml:"oauth2"`
 }
 
 // BasicAuth is HTTP basic authentication.
