@@ -94,12 +94,12 @@ func (r *Replica) Leave(ctx context.Context) error {
 func (r *Replica) Evict(ctx context.Context) error {
 	// PostgreSQL's own timeout ends a transaction that is idle, but not one
 	// whose client froze partway through a pipeline. Only sessions of this
-	// application, role and database are ended, and only if they block another.
+	// application, role and database are ended, and only if they hold rows.
 	// A role that may not do this still has that timeout.
 	_ = r.db(ctx).exec(`SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 		WHERE datname = current_database() AND usename = current_user AND application_name = current_setting('application_name')
 		AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite') AND query_start < clock_timestamp() - $1::interval
-		AND pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')`, stallTimeout)
+		AND backend_xid IS NOT NULL`, stallTimeout)
 	return r.db(ctx).exec(`DELETE FROM replicas WHERE id IN
 		(SELECT id FROM replicas WHERE expires_at <= clock_timestamp() FOR UPDATE SKIP LOCKED)`)
 }

@@ -22,8 +22,8 @@ func isPostgres(storeURL string) bool {
 // sqlitePath is the file that a store URL names. What follows the scheme is
 // taken as written: no character in it has a special meaning.
 func sqlitePath(storeURL string) (string, error) {
-	path, ok := strings.CutPrefix(storeURL, "sqlite:")
-	if path = strings.TrimPrefix(path, "//"); !ok || path == "" {
+	scheme, path, _ := strings.Cut(storeURL, ":")
+	if path = strings.TrimPrefix(path, "//"); !strings.EqualFold(scheme, "sqlite") || path == "" {
 		return "", errBadURL
 	}
 	if path == ":memory:" {
