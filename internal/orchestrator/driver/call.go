@@ -1,0 +1,155 @@
+package driver
+
+import (
+	"time"
+
+	"github.com/odin-nsmf/nsmf/internal/slice"
+)
+
+// Call is one operation on one subnet.
+type Call struct {
+	Verb     Verb
+	SubnetID string
+	Profile  slice.Profile
+	Locked   bool
+	Targets  [2]int64
+
+	domain    int
+	spec      int64
+	ceilings  [2]int64
+	settledAt [2]time.Time
+}
+
+// Outcome is how a call ended.
+type Outcome uint8
+
+// The outcomes.
+const (
+	// Accepted is success.
+	Accepted Outcome = iota
+	// Refused means that a target was too tight.
+	Refused
+	// Missing means that the subnet to update does not exist.
+	Missing
+	// Rejected is a fault that changed nothing.
+	Rejected
+	// Doubtful is a fault after which the call may have succeeded, or may yet.
+	Doubtful
+)
+
+// Start begins the call that a domain needs, if any. Finish must follow.
+func (d *Driver) Start(domain int, now time.Time) (Call, bool) {
+	verb, targets, due := d.plan(domain, now)
+	if !due {
+		return Call{}, false
+	}
+	s := &d.subnets[domain]
+	call := Call{
+		Verb: verb, SubnetID: s.id, Profile: d.intent.Profile, Locked: d.intent.Locked, Targets: targets,
+		domain: domain, spec: d.spec,
+	}
+	s.busy = true
+	for dir, target := range targets {
+		l := &s.links[dir]
+		call.ceilings[dir], call.settledAt[dir] = l.ceiling, l.settledAt
+		l.ceiling = max(l.ceiling, target)
+		if target != l.sent {
+			l.settledAt = time.Time{}
+		}
+	}
+	return call, true
+}
+
+// Finish takes a call's outcome, with the fault's description if there was
+// one. It reports whether the next call should wait, as it would be the same.
+func (d *Driver) Finish(call Call, outcome Outcome, fault string, now time.Time) (backOff bool) {
+	s := &d.subnets[call.domain]
+	s.busy, s.doneAt, d.stirred = false, now, true
+	switch outcome {
+	case Accepted:
+		d.accept(call, now)
+		return false
+	case Missing:
+		d.markAbsent(call.domain)
+		return false
+	case Doubtful:
+		d.doubt(call, now)
+	case Refused, Rejected:
+		for dir := range s.links {
+			s.links[dir].ceiling, s.links[dir].settledAt = call.ceilings[dir], call.settledAt[dir]
+		}
+		if outcome == Refused && d.refuse(call, now) {
+			d.setProblem(call.domain, fault)
+			return false
+		}
+	}
+	d.setProblem(call.domain, fault)
+	return true
+}
+
+func (d *Driver) accept(call Call, now time.Time) {
+	s := &d.subnets[call.domain]
+	if s.links[0].repushes == 0 && s.links[1].repushes == 0 {
+		d.setProblem(call.domain, "")
+	}
+	if call.Verb == Delete {
+		s.presence = absent
+		return
+	}
+	s.presence, s.spec = present, call.spec
+	for dir, target := range call.Targets {
+		l := &s.links[dir]
+		if target == 0 {
+			*l = link{}
+			continue
+		}
+		if l.sent == 0 {
+			l.ceiling = unbounded // whatever was in force before is not ours
+		} else if target < l.sent && !l.seen && !l.guessed {
+			// The overtaken target may still be on its way, behind a sample that names this one.
+			l.distrust(l.sent, now, now.Add(d.env.silence()))
+		}
+		if target != l.sent {
+			l.seen, l.strays = false, 0
+		}
+		if l.settledAt.IsZero() {
+			l.settledAt = now.Add(d.env.Domains[call.domain].SettlingTime)
+		}
+		l.sent, l.guessed, l.refused = target, false, false
+	}
+	d.progress(now)
+}
+
+func (d *Driver) doubt(call Call, now time.Time) {
+	s := &d.subnets[call.domain]
+	s.spec = 0
+	if call.Verb != Update {
+		s.presence = unsure
+	}
+	for dir, target := range call.Targets {
+		s.links[dir].distrust(target, now, now.Add(2*d.env.Domains[call.domain].Timeout))
+	}
+}
+
+// refuse teaches the budgets a floor, and reports whether they found another target for the domain.
+func (d *Driver) refuse(call Call, now time.Time) (moved bool) {
+	s := &d.subnets[call.domain]
+	// The direction that tightened is to blame. If none did, the floor has risen under all.
+	tightens := func(dir int) bool {
+		target, sent := call.Targets[dir], s.links[dir].sent
+		return target > 0 && (sent == 0 || target < sent)
+	}
+	all := call.Verb == Create || !tightens(0) && !tightens(1)
+	for dir, target := range call.Targets {
+		lane, l := &d.lanes[dir], &s.links[dir]
+		if lane.budget == nil || target == 0 || !all && !tightens(dir) {
+			continue
+		}
+		l.refused = l.refused || target >= l.sent
+		lane.budget.Refuse(call.domain, target)
+		d.decide(dir, slice.TriggerRefusal, lane.pinned, now)
+	}
+	d.judge(now)
+	_, next, due := d.plan(call.domain, now)
+	return !due || next != call.Targets
+}

@@ -1,0 +1,104 @@
+package driver
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/odin-nsmf/nsmf/internal/slice"
+)
+
+// maxDomains sizes a buffer that keeps a round free of allocation.
+const maxDomains = 16
+
+// blindRepushSilences is how many silences pass before a blind domain, which
+// cannot say that it lost a subnet, is pushed to again.
+const blindRepushSilences = 4
+
+// Tick marks a decision epoch.
+func (d *Driver) Tick(now time.Time) {
+	switch {
+	case d.phase == slice.PhaseProvisioning:
+		d.checkTimeout(now)
+	case d.running():
+		for dir := range d.lanes {
+			if d.lanes[dir].budget != nil {
+				d.round(dir, now)
+				d.checkSilence(dir, now)
+			}
+		}
+		d.judge(now)
+	}
+}
+
+// round makes a scheduled decision, or leaves it due until every domain has a new sample.
+func (d *Driver) round(dir int, now time.Time) {
+	l := &d.lanes[dir]
+	if l.roundDue = !l.budget.RoundReady(); !l.roundDue {
+		// A split is given the time to take effect, so that loosening is never starved by new tightenings.
+		d.decide(dir, slice.TriggerScheduled, l.pinned || d.env.Frozen() || d.moving(dir), now)
+	}
+}
+
+// moving reports whether a direction is between two splits.
+func (d *Driver) moving(dir int) bool {
+	for i := range d.subnets {
+		l, want := &d.subnets[i].links[dir], d.want(dir, i)
+		if l.sent != want || l.ceiling > want {
+			return true
+		}
+	}
+	return false
+}
+
+func (d *Driver) decide(dir int, trigger slice.Trigger, hold bool, now time.Time) {
+	l := &d.lanes[dir]
+	var buffer [maxDomains]int64
+	previous := append(buffer[:0], l.budget.Targets()...)
+	decision := l.budget.Decide(trigger, hold)
+	d.journal.learned = true
+	d.env.Decided(trigger, decision.Changed)
+	if !decision.Changed {
+		return
+	}
+	l.adopting = false
+	if trigger == slice.TriggerBreach || l.budget.Status() == slice.Breached {
+		d.priority = Repair
+	}
+	d.record(dir, trigger, decision.Reason, previous, now)
+}
+
+// checkSilence stops waiting for samples that do not come.
+func (d *Driver) checkSilence(dir int, now time.Time) {
+	for i := range d.subnets {
+		if !d.silent(dir, i, now) {
+			continue
+		}
+		d.lanes[dir].adopting, d.stirred = false, true
+		s := &d.subnets[i]
+		if d.env.Domains[i].Blind && !s.busy && now.Sub(s.doneAt) > blindRepushSilences*d.env.silence() {
+			s.spec = 0
+		}
+	}
+}
+
+// checkTimeout rolls back a slice that the domains have not taken in time. A freeze restarts the clock.
+func (d *Driver) checkTimeout(now time.Time) {
+	if d.env.Frozen() {
+		d.since = now
+	}
+	if now.Sub(d.since) < d.env.ProvisioningTimeout {
+		return
+	}
+	var causes []string
+	for i := range d.subnets {
+		s := &d.subnets[i]
+		switch name := d.env.Domains[i].Name; {
+		case s.problem != "":
+			causes = append(causes, name+": "+s.problem)
+		case s.presence != present:
+			causes = append(causes, name+": its subnet was still waiting to be created")
+		}
+	}
+	d.enter(slice.PhaseFailed, fmt.Sprintf("not provisioned within %s: %s", d.env.ProvisioningTimeout, strings.Join(causes, "; ")), now)
+}

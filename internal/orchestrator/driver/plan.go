@@ -1,0 +1,170 @@
+package driver
+
+import (
+	"time"
+
+	"github.com/odin-nsmf/nsmf/internal/slice"
+)
+
+// Priority orders the calls that wait for a domain, lowest first.
+type Priority uint8
+
+// The priorities.
+const (
+	// Repair mends a breach.
+	Repair Priority = iota
+	// Requested carries out an intent.
+	Requested
+	// Routine follows the learner.
+	Routine
+)
+
+// Verb is what a call does to a subnet.
+type Verb uint8
+
+// The verbs.
+const (
+	Create Verb = iota
+	Update
+	Delete
+)
+
+func (v Verb) String() string { return [...]string{"create", "update", "delete"}[v] }
+
+// Due reports whether a domain needs a call, and how urgently.
+func (d *Driver) Due(domain int, now time.Time) (Priority, bool) {
+	_, _, due := d.plan(domain, now)
+	return d.priority, due
+}
+
+// plan is the next call that brings a domain nearer to the intent.
+func (d *Driver) plan(domain int, now time.Time) (verb Verb, targets [2]int64, due bool) {
+	s := &d.subnets[domain]
+	if s.busy {
+		return 0, targets, false
+	}
+	if d.Leaving() {
+		return Delete, targets, s.presence != absent
+	}
+
+	due = s.presence != present || s.spec != d.spec
+	tightens := false
+	for dir := range targets {
+		target, known := d.nextTarget(dir, domain, now)
+		if !known {
+			return 0, targets, false
+		}
+		sent := s.links[dir].sent
+		if target > 0 && target < sent && s.presence == present {
+			// One tightening at a time, so that a refusal names its direction.
+			if tightens {
+				target = sent
+			}
+			tightens = true
+		}
+		targets[dir], due = target, due || target != sent
+	}
+	if s.presence != present {
+		return Create, targets, due
+	}
+	return Update, targets, due
+}
+
+// nextTarget is the target that a domain may be sent now. It is not known
+// while any target might loosen the domain too early.
+func (d *Driver) nextTarget(dir, domain int, now time.Time) (target int64, known bool) {
+	l, want := &d.subnets[domain].links[dir], d.want(dir, domain)
+	switch {
+	case want == 0:
+		return 0, true
+	case l.guessed:
+		return want, d.mayPushUnseen(dir, domain, now)
+	case d.lanes[dir].adopting:
+		return l.sent, true
+	case l.sent > 0 && want <= l.sent:
+		return want, true
+	case d.mayLoosen(dir, domain, now):
+		return want, true
+	default:
+		return l.sent, l.sent > 0
+	}
+}
+
+// mayLoosen reports whether every other domain is known to be within its new target.
+func (d *Driver) mayLoosen(dir, domain int, now time.Time) bool {
+	s := &d.subnets[domain]
+	l := &s.links[dir]
+	// Where the domain cannot stay as it is and no traffic flows, waiting for
+	// samples would be waiting for ever: acknowledgements must do.
+	cannotStay := l.sent == 0 || l.refused
+	noTraffic := l.sent == 0 || s.presence != present || !d.running() || d.silent(dir, domain, now)
+	for other := range d.subnets {
+		theirs, want := &d.subnets[other].links[dir], d.want(dir, other)
+		if cannotStay && noTraffic {
+			if other != domain && theirs.sent > want {
+				return false
+			}
+		} else if d.silent(dir, other, now) || other != domain && theirs.ceiling > want {
+			return false
+		}
+	}
+	return true
+}
+
+// mayPushUnseen reports whether a domain whose target is only guessed is pushed to all the same.
+func (d *Driver) mayPushUnseen(dir, domain int, now time.Time) bool {
+	if d.subnets[domain].presence == absent {
+		return true
+	}
+	if !d.env.Domains[domain].Blind {
+		// A sample will tell, unless it is the unapplied intent that keeps samples away.
+		return d.journal.applied < d.intent.Version && (d.intent.Locked || d.silent(dir, domain, now))
+	}
+	for other := range d.subnets {
+		ahead := d.subnets[other].links[dir].ceiling > d.want(dir, other)
+		if !d.env.Domains[other].Blind && ahead && !d.intent.Locked && !d.silent(dir, other, now) {
+			return false
+		}
+	}
+	return true
+}
+
+// applied reports whether every domain has taken the intent, but for loosenings that wait.
+func (d *Driver) applied() bool {
+	for i := range d.subnets {
+		s := &d.subnets[i]
+		if d.Leaving() {
+			if s.presence != absent || s.busy {
+				return false
+			}
+			continue
+		}
+		if s.presence != present || s.spec != d.spec {
+			return false
+		}
+		for dir, l := range s.links {
+			if want := d.want(dir, i); l.sent > want || l.sent == 0 && want > 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// progress draws the consequences of a call that succeeded.
+func (d *Driver) progress(now time.Time) {
+	if d.Leaving() || !d.applied() {
+		return
+	}
+	if d.phase == slice.PhaseProvisioning {
+		d.enter(slice.PhaseProvisioned, "", now)
+	}
+	for i := range d.subnets {
+		for dir, l := range d.subnets[i].links {
+			if l.sent != d.want(dir, i) {
+				return
+			}
+		}
+	}
+	d.priority = Routine
+}

@@ -1,0 +1,164 @@
+package driver
+
+import (
+	"testing"
+	"time"
+
+	"github.com/odin-nsmf/nsmf/internal/slice"
+)
+
+func TestLooseningWaitsForASampleThatNamesTheTightening(t *testing.T) {
+	b := activeRig(t)
+	b.pinTo(15, 5, 10)
+	b.idle("transport has not been tightened", ran, core)
+	b.push(transport, Update, 5, Accepted)
+	b.idle("an acknowledgement is not an effect", ran)
+	b.report(10, 10, 10)
+	b.idle("transport still names its old target", ran)
+	b.report(10, 5, 10)
+	b.push(ran, Update, 15, Accepted)
+	b.idle("all is pushed", ran, transport, core)
+}
+
+func TestAnOvertakenLooseningStillCounts(t *testing.T) {
+	b := activeRig(t)
+	b.pinTo(15, 5, 10)
+	b.push(transport, Update, 5, Accepted)
+	b.report(10, 5, 10)
+	b.push(ran, Update, 15, Accepted)
+
+	b.pinTo(10, 10, 10)
+	b.push(ran, Update, 10, Accepted)
+	b.report(10, 5, 10)
+	b.idle("the RAN may yet apply 15 ms before it applies 10 ms again", transport)
+	b.pass(b.env.silence())
+	b.report(10, 5, 10)
+	b.push(transport, Update, 10, Accepted)
+}
+
+func TestATimedOutPushIsRepeatedAndMayStillLand(t *testing.T) {
+	b := activeRig(t)
+	b.pinTo(15, 5, 10)
+	b.push(transport, Update, 5, Accepted)
+	b.report(10, 5, 10)
+	b.push(ran, Update, 15, Doubtful)
+
+	b.pinTo(10, 10, 10)
+	b.push(ran, Update, 10, Accepted)
+	b.report(10, 5, 10)
+	b.idle("the lost push may still land", transport)
+	b.pass(11 * time.Second)
+	b.report(10, 5, 10)
+	b.push(transport, Update, 10, Accepted)
+}
+
+func TestASilentDomainAllowsTighteningOnly(t *testing.T) {
+	b := activeRig(t)
+	b.pass(b.env.silence() + time.Second)
+	b.report(10, 10)
+	b.Tick(b.now)
+	if b.Status() != slice.Unknown {
+		t.Fatalf("status is %s with a silent core", b.Status())
+	}
+	b.pinTo(15, 5, 10)
+	b.push(transport, Update, 5, Accepted)
+	b.report(10, 5)
+	b.idle("the core is silent", ran)
+	b.report(10, 5, 10)
+	b.push(ran, Update, 15, Accepted)
+}
+
+func TestADomainThatKeepsNamingAnotherTargetIsPushedAgain(t *testing.T) {
+	b := activeRig(t)
+	b.report(12, 10, 10)
+	b.idle("one sample may be a straggler", ran)
+	b.report(12, 10, 10)
+	b.push(ran, Update, 10, Accepted)
+	b.report(12, 10, 10)
+	b.report(12, 10, 10)
+	b.idle("it may still be applying the push", ran)
+}
+
+func TestALostSubnetIsCreatedAgainUnlessTheNewsIsOld(t *testing.T) {
+	b := activeRig(t)
+	b.Lost(core, b.stored.CreatedAt)
+	b.idle("the poll began before the subnet was made", core)
+	b.Lost(core, b.now)
+	b.push(core, Create, 10, Accepted)
+
+	b.edit(func(s *slice.Slice) { s.Locked = true })
+	b.push(ran, Update, 10, Missing)
+	if call := b.push(ran, Create, 10, Accepted); !call.Locked {
+		t.Error("the subnet came back unlocked")
+	}
+}
+
+func TestOneDirectionTightensAtATime(t *testing.T) {
+	b := activeRig(t, func(b *rig, _ *Env) { b.stored.Profile.ULLatencyMs = 60 })
+	b.edit(func(s *slice.Slice) { s.Profile.DLLatencyMs, s.Profile.ULLatencyMs = 15, 30 })
+	for _, want := range [][2]int64{{5000, 20000}, {5000, 10000}} {
+		if call := b.push(ran, Update, 5, Accepted); call.Targets != want {
+			t.Errorf("pushed %v, want %v", call.Targets, want)
+		}
+	}
+	b.edit(func(s *slice.Slice) { s.Profile.ULLatencyMs = 0 })
+	if call := b.push(ran, Update, 5, Accepted); call.Targets[1] != 0 {
+		t.Errorf("the uplink keeps a target of %d µs", call.Targets[1])
+	}
+}
+
+func TestARefusedPinIsAProblemAndIsRetriedSlowly(t *testing.T) {
+	b := activeRig(t)
+	b.pinTo(2, 10, 10)
+	if !b.Finish(b.start(ran, Update, 2), Refused, "too tight", b.now) {
+		t.Error("the same call would be repeated at once")
+	}
+	if problems := b.Report(b.now).Problems; len(problems) != 1 || problems[0] != (slice.Problem{Domain: "ran", Detail: "too tight"}) {
+		t.Errorf("problems: %v", problems)
+	}
+}
+
+func TestABlindDomainConfirmsOnlyAfterItsSettlingTime(t *testing.T) {
+	b := activeRig(t, func(_ *rig, env *Env) {
+		env.Domains[transport].Blind, env.Domains[transport].SettlingTime = true, 5*time.Second
+	})
+	b.pass(5 * time.Second)
+	b.sample(transport, 0, 9)
+	b.pinTo(15, 5, 10)
+	b.push(transport, Update, 5, Accepted)
+	b.pass(4 * time.Second)
+	b.sample(transport, 0, 1000)
+	b.idle("the push has not settled", ran)
+	if latency := b.Report(b.now).Budgets[0].Domains[transport].LatencyMs; latency != nil && *latency > 10 {
+		t.Errorf("an unsettled sample was credited: %g ms", *latency)
+	}
+	b.pass(time.Second)
+	b.sample(transport, 0, 4)
+	b.push(ran, Update, 15, Accepted)
+}
+
+func TestAfterARestartTheSamplesAreBelieved(t *testing.T) {
+	b := activeRig(t)
+	b.restart(b.stored.Version)
+	b.idle("no domain has told its target", ran, transport, core)
+	b.report(14, 6, 9)
+	for domain, inForce := range []float64{14, 6, 9} {
+		b.push(domain, Update, inForce, Accepted)
+	}
+}
+
+func TestAfterARestartASilentDomainIsPushedOnlyForAnUnappliedIntent(t *testing.T) {
+	b := activeRig(t)
+	b.restart(b.stored.Version)
+	b.pass(time.Minute)
+	b.Tick(b.now)
+	b.idle("its target is only a guess", ran)
+
+	// An unlock that never reached the domains: no sample can come until it does.
+	b.stored.Version++
+	b.restart(b.stored.Version - 1)
+	b.idle("a sample may yet come", ran)
+	b.pass(time.Minute)
+	b.Tick(b.now)
+	b.push(ran, Update, 10, Accepted)
+}
