@@ -35,7 +35,7 @@ func (d *Driver) Observe(domain int, sample Sample, now time.Time) bool {
 	l.heardAt = now
 
 	if d.env.Domains[domain].Blind {
-		if l.settledAt.IsZero() || sample.Time.Before(l.settledAt) || now.Before(l.settledAt) {
+		if l.settledAt.IsZero() || sample.Time.Before(l.settledAt) {
 			return true
 		}
 		sample.TargetMs = millis(l.sent)
