@@ -1,0 +1,45 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+LDFLAGS := -s -w -X github.com/odin-nsmf/nsmf/internal/version.stamp=$(VERSION)
+TOOLS   := $(CURDIR)/bin/tools
+DIST    := nsmf-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
+# The race detector needs a C compiler. Without one, the tests run without it.
+RACE    := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null && echo -race)
+
+export PATH := $(TOOLS):$(PATH)
+
+.PHONY: build demo test lint generate dist clean
+
+build: ## bin/nsmf and bin/nsmf-lab
+	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
+
+demo: ## the service, simulated domains and a few slices
+	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/nsmf
+	bin/nsmf demo
+
+test: ## every test; names those skipped for want of a server or data
+	go run ./internal/testenv/summary go test -json $(RACE) -timeout 14m ./...
+
+lint: $(TOOLS)/golangci-lint ## the type checker and the linters
+	go build ./...
+	go vet ./...
+	golangci-lint run ./...
+
+generate: $(TOOLS)/oapi-codegen ## the code that api/openapi.yaml describes
+	go generate ./...
+
+dist: build ## an archive of the binaries, the manual and the deployment files
+	rm -rf dist/$(DIST) && mkdir -p dist/$(DIST)/api
+	cp -R bin/nsmf bin/nsmf-lab LICENSE README.md CONTRIBUTING.md docs deploy scenarios dist/$(DIST)/
+	cp api/*.yaml dist/$(DIST)/api/
+	tar -C dist -czf dist/$(DIST).tar.gz $(DIST)
+	rm -rf dist/$(DIST)
+
+clean:
+	rm -rf bin dist
+
+# The tools are pinned in a module of their own, so that they stay out of the product's.
+$(TOOLS)/golangci-lint: tools/go.mod
+	go -C tools build -o $@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+$(TOOLS)/oapi-codegen: tools/go.mod
+	go -C tools build -o $@ github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen
