@@ -63,7 +63,7 @@ func SaveAll(dir string, figures map[string]Figure) error {
 func (f Figure) render() image.Image {
 	tiles := draw.Tiles{
 		Cols: f.columns, Rows: (len(f.panels) + f.columns - 1) / f.columns,
-		PadX: margin, PadY: margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin,
+		PadX: 2 * margin, PadY: margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin,
 	}
 	height := f.height * vg.Length(tiles.Rows)
 	if f.legend != nil {

@@ -13,6 +13,9 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/eval"
 )
 
+// maxTicks is the most SLAs that an axis names one by one.
+const maxTicks = 10
+
 // measure is one of the paper's four figures.
 type measure struct {
 	name, title, axis string
@@ -56,6 +59,13 @@ func (m measure) againstSLA(rows []eval.Row) (*plot.Plot, []key) {
 	low, high := rows[0].SLAMs, rows[len(rows)-1].SLAMs
 	bound := &plotter.Line{XYs: plotter.XYs{{X: low, Y: low}, {X: high, Y: high}}}
 	bound.LineStyle = draw.LineStyle{Color: rgb(0x444444), Width: 1, Dashes: []vg.Length{4, 3}}
+	if slas := len(rows) / len(policies); slas <= maxTicks {
+		var ticks plot.ConstantTicks
+		for row := range slices.Chunk(rows, len(policies)) {
+			ticks = append(ticks, plot.Tick{Value: row[0].SLAMs, Label: fmt.Sprint(row[0].SLAMs)})
+		}
+		panel.X.Tick.Marker = ticks
+	}
 	var legend []key
 	for i, policy := range policies {
 		// Side by side, so that equal values and their bars stay apart.

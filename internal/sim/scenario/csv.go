@@ -154,6 +154,7 @@ func (h header) readRows(body []byte) ([]row, error) {
 			}
 			r.cells[c] = fields[at]
 		}
+		r.cells[latencyColumn] = strings.TrimSpace(strings.TrimSuffix(r.cells[latencyColumn], "ms"))
 		rows = append(rows, r)
 	}
 }

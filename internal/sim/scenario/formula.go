@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
@@ -11,6 +12,8 @@ import (
 )
 
 const maxFormulaBytes = 2000
+
+var decimalComma = regexp.MustCompile(`\d+,\d+`)
 
 // formula is a function of the target x and the slice's scale s.
 //
@@ -27,11 +30,19 @@ func compileFormula(text string) (formula, error) {
 		cause, _, _ := strings.Cut(err.Error(), "\n")
 		return nil, fmt.Errorf("%q is not a formula: %s", text, cause)
 	}
+	if digits := decimalComma.FindString(text); digits != "" && ast.Find(tree.Node, hasThreeArguments) != nil {
+		return nil, fmt.Errorf("%q: %s may be one number or two; use a decimal point, or a space after the comma", text, digits)
+	}
 	f, err := compile(tree.Node)
 	if err != nil {
 		return nil, fmt.Errorf("%q: %w", text, err)
 	}
 	return f, nil
+}
+
+func hasThreeArguments(node ast.Node) bool {
+	call, ok := node.(*ast.BuiltinNode)
+	return ok && len(call.Arguments) > 2
 }
 
 func compile(node ast.Node) (formula, error) {
