@@ -24,7 +24,7 @@ func (c *checker) domains(domains []Domain, decisionEpoch time.Duration) {
 	for i, d := range domains {
 		key := indexed("domains", i)
 		if c.given(key+".name", d.Name) && c.require(domainNamePattern.MatchString(d.Name), key+".name",
-			`must be up to 63 letters, digits, ".", "_" or "-", and start with a letter or digit`) {
+			`must be up to 63 ASCII letters, digits, ".", "_" or "-", and start with a letter or digit`) {
 			c.require(!slices.ContainsFunc(domains[:i], func(other Domain) bool { return strings.EqualFold(other.Name, d.Name) }),
 				key+".name", "%q is a duplicate: an earlier domain has that name", d.Name)
 		}

@@ -50,7 +50,7 @@ var idPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]*$`)
 // ValidateID accepts an id that needs no escaping in a URL, a DN or a label.
 func ValidateID(id string) error {
 	if len(id) > maxIDLength || !idPattern.MatchString(id) {
-		return invalid("id", `must be 1 to %d letters, digits, ".", "_" or "-", and start with a letter or digit`, maxIDLength)
+		return invalid("id", `must be 1 to %d ASCII letters, digits, ".", "_" or "-", and start with a letter or digit`, maxIDLength)
 	}
 	return nil
 }

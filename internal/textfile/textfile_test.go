@@ -115,6 +115,16 @@ params: {Alpha: 1, alpha: 2}
 	}
 }
 
+func TestDecodeYAMLTakesNoBreakSpacesBeforeAValue(t *testing.T) {
+	var got document
+	if err := DecodeYAML([]byte("items:\u00A0\n\u00A0\u00A0-\u00A0name:\u00A0a\u00A0b"), &got); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff([]item{{"a\u00A0b", 1}}, got.Items); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestDecodeYAMLNamesLineKeyAndCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"items:\n- wieght: 1":    "line 2: items[0].wieght: unknown key; the nearest known key is items[0].weight",
@@ -122,6 +132,7 @@ func TestDecodeYAMLNamesLineKeyAndCause(t *testing.T) {
 		"decisionEpoch: 10":      "line 1: decisionEpoch: 10 needs a unit, as in 10s or 10ms",
 		"decisionEpoch: soon":    "not a duration",
 		"count: 1\nCOUNT: 2":     "line 2: COUNT: already given on line 1",
+		"```yaml\non: no\n```":   "line 1 is a Markdown fence",
 		"count: 1.5":             "not a whole number",
 		"count: 5.000":           "ambiguous",
 		"count: 1e30":            "out of range",

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -57,11 +58,21 @@ func KeyOf(field reflect.StructField) string {
 	return strings.ToLower(name[:capitals]) + name[capitals:]
 }
 
+const noBreakSpace = "\u00A0"
+
+// lineStart is a line up to its value. Text copied from a web page has no-break spaces there.
+var lineStart = regexp.MustCompile(`(?m)^[- \x{A0}]*(?:\w+:[ \x{A0}]*)?`)
+
 // parseYAML returns nil for an empty document.
 func parseYAML(data []byte) (*yaml.Node, error) {
 	data, err := Decode(data)
 	if err != nil {
 		return nil, err
+	}
+	if bytes.Contains(data, []byte(noBreakSpace)) {
+		data = lineStart.ReplaceAllFunc(data, func(start []byte) []byte {
+			return bytes.ReplaceAll(start, []byte(noBreakSpace), []byte(" "))
+		})
 	}
 	var root *yaml.Node
 	for stream := yaml.NewDecoder(bytes.NewReader(data)); ; {
@@ -88,8 +99,12 @@ func syntaxError(data []byte, err error) error {
 	}
 	hint := ""
 	for i, line := range strings.Split(string(data), "\n") {
-		if line = strings.TrimLeft(line, " "); strings.HasPrefix(line, "\t") || strings.HasPrefix(line, "\u00A0") {
-			hint = fmt.Sprintf(" (line %d is indented with a tab or a no-break space: use spaces)", i+1)
+		if line = strings.TrimLeft(line, " "); strings.HasPrefix(line, "\t") {
+			hint = fmt.Sprintf(" (line %d is indented with a tab: use spaces)", i+1)
+			break
+		}
+		if strings.HasPrefix(line, "```") {
+			hint = fmt.Sprintf(" (line %d is a Markdown fence: remove it)", i+1)
 			break
 		}
 	}
