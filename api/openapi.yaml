@@ -584,7 +584,9 @@ components:
         plmnInfoList: {type: array, minItems: 1, items: {$ref: "#/components/schemas/PLMNInfo"}}
     PLMNInfo:
       type: object
-      additionalProperties: false
+      additionalProperties:
+        x-go-type: json.RawMessage
+        x-go-type-skip-optional-pointer: true
       required: [plmnId, snssai]
       properties:
         plmnId: {$ref: "#/components/schemas/PLMN"}

@@ -557,8 +557,9 @@ type PLMN struct {
 
 // PLMNInfo defines model for PLMNInfo.
 type PLMNInfo struct {
-	PLMNID PLMN   `json:"plmnId"`
-	SNSSAI SNSSAI `json:"snssai"`
+	PLMNID               PLMN                       `json:"plmnId"`
+	SNSSAI               SNSSAI                     `json:"snssai"`
+	AdditionalProperties map[string]json.RawMessage `json:"-"`
 }
 
 // Pin A target set by hand.
@@ -940,6 +941,85 @@ type PinSliceJSONRequestBody = PinRequest
 
 // CreateSubscriptionJSONRequestBody defines body for CreateSubscription for application/json ContentType.
 type CreateSubscriptionJSONRequestBody = SubscriptionRequest
+
+// Getter for additional properties for PLMNInfo. Returns the specified
+// element and whether it was found
+func (a PLMNInfo) Get(fieldName string) (value json.RawMessage, found bool) {
+	if a.AdditionalProperties != nil {
+		value, found = a.AdditionalProperties[fieldName]
+	}
+	return
+}
+
+// Setter for additional properties for PLMNInfo
+func (a *PLMNInfo) Set(fieldName string, value json.RawMessage) {
+	if a.AdditionalProperties == nil {
+		a.AdditionalProperties = make(map[string]json.RawMessage)
+	}
+	a.AdditionalProperties[fieldName] = value
+}
+
+// Override default JSON handling for PLMNInfo to handle AdditionalProperties
+func (a *PLMNInfo) UnmarshalJSON(b []byte) error {
+	object := make(map[string]json.RawMessage)
+	err := runtime.JSONUnmarshal(b, &object)
+	if err != nil {
+		return err
+	}
+
+	if raw, found := object["plmnId"]; found {
+		err = runtime.JSONUnmarshal(raw, &a.PLMNID)
+		if err != nil {
+			return fmt.Errorf("error reading 'plmnId': %w", err)
+		}
+		delete(object, "plmnId")
+	}
+
+	if raw, found := object["snssai"]; found {
+		err = runtime.JSONUnmarshal(raw, &a.SNSSAI)
+		if err != nil {
+			return fmt.Errorf("error reading 'snssai': %w", err)
+		}
+		delete(object, "snssai")
+	}
+
+	if len(object) != 0 {
+		a.AdditionalProperties = make(map[string]json.RawMessage)
+		for fieldName, fieldBuf := range object {
+			var fieldVal json.RawMessage
+			err := runtime.JSONUnmarshal(fieldBuf, &fieldVal)
+			if err != nil {
+				return fmt.Errorf("error unmarshaling field %s: %w", fieldName, err)
+			}
+			a.AdditionalProperties[fieldName] = fieldVal
+		}
+	}
+	return nil
+}
+
+// Override default JSON handling for PLMNInfo to handle AdditionalProperties
+func (a PLMNInfo) MarshalJSON() ([]byte, error) {
+	var err error
+	object := make(map[string]json.RawMessage)
+
+	object["plmnId"], err = runtime.JSONMarshal(a.PLMNID)
+	if err != nil {
+		return nil, fmt.Errorf("error marshaling 'plmnId': %w", err)
+	}
+
+	object["snssai"], err = runtime.JSONMarshal(a.SNSSAI)
+	if err != nil {
+		return nil, fmt.Errorf("error marshaling 'snssai': %w", err)
+	}
+
+	for fieldName, field := range a.AdditionalProperties {
+		object[fieldName], err = runtime.JSONMarshal(field)
+		if err != nil {
+			return nil, fmt.Errorf("error marshaling '%s': %w", fieldName, err)
+		}
+	}
+	return runtime.JSONMarshal(object)
+}
 
 // Getter for additional properties for Profile. Returns the specified
 // element and whether it was found
