@@ -1,0 +1,38 @@
+import { request } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { clock, duration, sentence, sliceLink } from "../lib/format.js";
+import { seconds } from "../lib/readings.js";
+import { icon } from "./icon.js";
+
+const titles = {
+  slaBreached: "SLA breached",
+  slaInfeasible: "SLA infeasible",
+  domainUnreachable: "Domain unreachable",
+  provisioningFailed: "Provisioning failed",
+};
+
+/** The open alarms, then the latest cleared ones, up to a limit. */
+export const openFirst = (open, latest, limit) =>
+  [...open, ...latest.filter((alarm) => alarm.clearedAt && !open.some(({ id }) => id === alarm.id))].slice(0, limit);
+
+export const alarmList = (app, alarms, { named = true } = {}) => h("ul.alarms", alarms.map((alarm) => item(app, alarm, named)));
+
+function item(app, alarm, named) {
+  const { clearedAt, raisedAt, acknowledgedAt, severity } = alarm;
+  const [tone, shape] = clearedAt ? ["idle", "check"] : severity === "critical" ? ["worst", "stop"] : ["bad", "warning"];
+  const verb = acknowledgedAt ? "unacknowledge" : "acknowledge";
+  const toggle = () => app.act(request("POST", `alarms/${encodeURIComponent(alarm.id)}/${verb}`));
+  return h(`li.${clearedAt ? "cleared" : "open"}`, { "data-key": alarm.id },
+    h(`span.status.${tone}`, icon(shape)),
+    h("div",
+      h("p", h("strong", titles[alarm.kind] ?? alarm.kind), named && [" · ", subject(alarm)]),
+      h("p.detail", sentence(alarm.detail)),
+      h("p.note",
+        h("time", { datetime: raisedAt }, clock(raisedAt)),
+        clearedAt ? ` · cleared after ${duration(seconds(clearedAt) - seconds(raisedAt))}` : ` · ${severity}, open`,
+        acknowledgedAt && [" · acknowledged", app.session.authentication && [" by ", h("bdi", alarm.acknowledgedBy)]])),
+    app.canWrite && !clearedAt && h("button.small", { onclick: toggle }, acknowledgedAt ? "Unacknowledge" : "Acknowledge"));
+}
+
+const subject = ({ sliceId, sliceName, domain }) =>
+  sliceId ? h("a", { href: sliceLink(sliceId) }, h("bdi", sliceName || sliceId)) : domain;
