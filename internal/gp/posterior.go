@@ -28,17 +28,22 @@ func (p *Posterior) Reset() {
 
 // Add conditions on the observation y, in O(n²). k holds its covariance with
 // each earlier observation, and is overwritten; variance is its prior variance
-// plus its noise, and must be positive.
-func (p *Posterior) Add(k []float64, variance, y float64) {
+// plus its noise, and must be positive. Add returns how many deviations y lies
+// from what the earlier observations predicted.
+func (p *Posterior) Add(k []float64, variance, y float64) (surprise float64) {
 	mean, left := p.Predict(k, variance)
 	inverse := 1 / math.Sqrt(max(left, jitter*variance))
 	p.factor = append(p.factor, k[:len(p.inverse)]...)
 	p.inverse = append(p.inverse, inverse)
-	p.whitened = append(p.whitened, (y-mean)*inverse)
+	surprise = (y - mean) * inverse
+	p.whitened = append(p.whitened, surprise)
+	return surprise
 }
 
 // Predict returns kᵀ(K+Λ)⁻¹y and prior − kᵀ(K+Λ)⁻¹k for a point with the given
-// prior variance. k holds its covariance with each observation, and is overwritten.
+// prior variance. k holds its covariance with each observation, and is
+// overwritten so that two points' posterior covariance is their prior
+// covariance less the dot product of their k.
 func (p *Posterior) Predict(k []float64, prior float64) (mean, variance float64) {
 	k = k[:len(p.inverse)]
 	rows := p.factor

@@ -1,0 +1,71 @@
+package decomposer
+
+import "math"
+
+// clearly is the distance, in deviations, at which evidence rules an SLA out.
+const clearly = 3
+
+// floorTried tells whether the domain was asked for all that it can give:
+// the tightest target allowed, or one far below what it delivered.
+func (e *evidence) floorTried(lo float64) bool {
+	for i := range e.cells {
+		if c := &e.cells[i]; !c.inherited() {
+			return float64(c.targetMs) <= max(1.05*lo, float64(c.stats[Latency].mean)/4)
+		}
+	}
+	return false
+}
+
+// judgeFeasibility decides whether any split can meet the SLA, and returns the
+// limits to plan for. That of latency is negative if it cannot be met. Another
+// that cannot is raised to what can be had, since tighter targets would buy nothing.
+func (d *Decomposer) judgeFeasibility(w *workspace) [Constraints]float64 {
+	limits, was := d.limits, d.infeasible
+	d.infeasible = false
+	for q, limit := range d.limits {
+		var mean, variance float64
+		for i, list := range w.candidates {
+			m := &d.domains[i]
+			if lo, _ := d.Bounds(i); m.floorTried(lo) {
+				mean, variance = mean+list[0].at[q].mean, variance+list[0].at[q].variance
+			} else if q == Latency {
+				mean += m.refusal.floorMs()
+			}
+		}
+		// Once infeasible, it takes a split that seems to fit to say otherwise.
+		if sd := math.Sqrt(variance); mean-clearly*sd > limit || was && mean > limit {
+			d.infeasible = true
+			limits[q] = 1.05*mean + 2*d.moveZ()*sd
+			if q == Latency {
+				limits[q] = -1
+			}
+		}
+	}
+	return limits
+}
+
+// pickFloors picks the loosest targets that reach the domains' floors. It stays
+// far enough below a floor for a recovery to show through the noise.
+func (d *Decomposer) pickFloors(w *workspace) {
+	for i, list := range w.candidates {
+		w.picks[i] = 0
+		if lo, _ := d.Bounds(i); !d.domains[i].floorTried(lo) {
+			continue
+		}
+		fastest := list[0].at[Latency]
+		ceiling := max(fastest.mean-max(0.05*fastest.mean, 1.5*math.Sqrt(list[0].noise[Latency])), fastest.mean/2)
+		reaches := func(c *candidate, deviations float64) bool {
+			e := c.at[Latency]
+			return e.mean <= 1.01*fastest.mean+deviations*math.Sqrt(fastest.variance+min(e.variance, c.noise[Latency]/8))
+		}
+		for j := range list {
+			if list[j].targetMs <= ceiling && reaches(&list[j], 1.5) {
+				w.picks[i] = j
+			}
+		}
+		if now := w.current[i]; now >= 0 && reaches(&list[now], clearly) &&
+			list[now].targetMs <= min(1.1*ceiling, 0.97*fastest.mean) && list[now].targetMs >= 0.8*list[w.picks[i]].targetMs {
+			w.picks[i] = now
+		}
+	}
+}

@@ -1,0 +1,71 @@
+package decomposer
+
+// refusal brackets the tightest target that a domain accepts.
+type refusal struct {
+	// refusedMs is the loosest target refused, 0 for none. acceptedMs is the
+	// tightest above it that a sample has named, 0 for none.
+	refusedMs, acceptedMs float32
+	// hintMs is where the domain's latency suggested that the floor lies.
+	hintMs float32
+	// roundsLeft is 0 once the refusal has expired.
+	roundsLeft int32
+}
+
+// Refuse notes that a domain refused a target, in microseconds, as too tight.
+func (d *Decomposer) Refuse(domain int, target int64) {
+	m := &d.domains[domain]
+	r := &m.refusal
+	r.refusedMs = max(r.refusedMs, float32(float64(target)/1000))
+	r.roundsLeft = int32(d.fleet.settings.RefusalRounds)
+	if r.acceptedMs <= r.refusedMs {
+		r.acceptedMs = 0
+	}
+	r.accepted(float64(m.last.targetMs))
+	r.hintMs = 0
+	if c := m.find(float64(m.last.targetMs)); c != nil {
+		r.hintMs = 1.05 * c.stats[Latency].mean
+	}
+	d.due, d.refusedBy = true, domain
+}
+
+// accepted takes a sample's target as one that the domain accepts.
+func (r *refusal) accepted(targetMs float64) {
+	switch x := float32(targetMs); {
+	case r.refusedMs == 0:
+	case x > r.refusedMs:
+		if r.acceptedMs == 0 || x < r.acceptedMs {
+			r.acceptedMs = x
+		}
+	case r.roundsLeft == 0:
+		*r = refusal{}
+	}
+}
+
+// floorMs is a latency that the domain has said it cannot deliver, or 0.
+func (r *refusal) floorMs() float64 {
+	if r.roundsLeft == 0 {
+		return 0
+	}
+	return float64(r.refusedMs)
+}
+
+// tightest is the tightest target worth asking for. It bisects the bracket,
+// so each refusal and each acceptance narrows it. firstMs is where to look
+// when a very tight target is all that has been refused.
+func (r *refusal) tightest(firstMs, hi float64) float64 {
+	refused, accepted, hint := float64(r.refusedMs), float64(r.acceptedMs), float64(r.hintMs)
+	switch {
+	case r.roundsLeft == 0:
+		// One try just below an expired floor tells whether it is still there.
+		return 0.9 * refused
+	case accepted == 0 && hint > 1.02*refused:
+		return hint
+	case accepted == 0 && refused > 0.9*hi:
+		return hi
+	case accepted == 0:
+		return max(min(max(2*refused, firstMs), (refused+hi)/2), refused+0.001)
+	case accepted-refused <= max(0.02*accepted, 0.004*hi, 0.002):
+		return accepted
+	}
+	return (refused + accepted) / 2
+}

@@ -1,0 +1,140 @@
+package decomposer
+
+import "math"
+
+// planSafe is odin-safe: the cheapest split that is safe by the models, where
+// a target's cost is lessened by what trying it would teach.
+func (d *Decomposer) planSafe(w *workspace) motive {
+	if d.startingUp(w) {
+		d.wait = 1
+		return motiveStart
+	}
+	for i := range d.domains {
+		d.survey(w, i)
+	}
+	d.wait = int32(min(P[23]+float64(d.age)/P[24], 200))
+	p := &w.problem
+	p.limits = d.judgeFeasibility(w)
+	why := motiveInfeasible
+	if p.limits[Latency] < 0 {
+		d.pickFloors(w)
+	} else {
+		why = d.pickSafe(w)
+	}
+	for i, pick := range w.picks {
+		c := &w.candidates[i][pick]
+		w.targets[i] = c.targetMs
+		m := &d.domains[i]
+		m.plannedMs = c.targetMs
+		for q := range m.belief {
+			m.belief[q] = belief{float32(c.at[q].mean), float32(c.at[q].variance)}
+		}
+	}
+	d.unsafe = why == motiveInfeasible || why == motiveFastest || d.infeasible
+	if d.unsafe {
+		d.wait = min(d.wait, 8)
+	}
+	return why
+}
+
+// startingUp keeps to the tightest targets until the domains' noise is known:
+// before that, no sample says how far it can be trusted.
+func (d *Decomposer) startingUp(w *workspace) bool {
+	blind, unsure, latency := false, false, 0.0
+	for i := range d.domains {
+		m := &d.domains[i]
+		m.poolNoise()
+		blind = blind || len(m.cells) == 0
+		unsure = unsure || m.noise[Latency].freedom < 2
+		latency += float64(m.last.values[Latency])
+	}
+	if !blind && (!unsure || d.round > 8) {
+		return false
+	}
+	for i := range d.domains {
+		lo, hi := d.Bounds(i)
+		w.targets[i] = min(max(d.targetMs(i), lo), hi)
+		if len(d.domains[i].cells) == 0 || latency > d.sla.LatencyMs {
+			w.targets[i] = lo
+		}
+	}
+	return true
+}
+
+func (d *Decomposer) pickSafe(w *workspace) motive {
+	p := &w.problem
+	total := d.appraise(w)
+	// A change reconfigures a real network, so it has to earn something.
+	stickiness := total * P[25] / float64(len(d.domains))
+	for i, list := range w.candidates {
+		for j := range list {
+			c, o := &list[j], &p.options[i][j]
+			o.cost = c.at[cost].mean - c.worth
+			for q := range Constraints {
+				o.mean[q], o.variance[q] = c.at[q].mean, c.at[q].variance
+			}
+		}
+		if now := w.current[i]; now >= 0 {
+			p.options[i][now].cost -= stickiness
+		}
+	}
+	stayCost, staySafe := math.Inf(1), false
+	if allInForce(w.current) {
+		var l load
+		stayCost, l = p.total(w.current)
+		p.z = d.stayZ()
+		staySafe = p.excess(l) == 0
+	}
+	p.z = d.moveZ()
+	picks, found := w.solver.solve(p)
+	moveCost, _ := p.total(picks)
+	switch {
+	case staySafe && (!found || stayCost <= moveCost+total*P[26]):
+		copy(w.picks, w.current)
+		return motiveCheaper
+	case !found:
+		clear(w.picks)
+		return motiveFastest
+	}
+	copy(w.picks, picks)
+	if !staySafe {
+		return motiveSafer
+	}
+	saving := 0.0
+	for i, pick := range picks {
+		saving += w.candidates[i][w.current[i]].at[cost].mean - w.candidates[i][pick].at[cost].mean
+	}
+	if saving <= 0 {
+		return motiveProbe
+	}
+	return motiveCheaper
+}
+
+func allInForce(current []int) bool {
+	for _, j := range current {
+		if j < 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// moveZ is the margin, in deviations, that a new split must have. It is more
+// than the risk alone asks, since the solver favours estimates that err low.
+func (d *Decomposer) moveZ() float64 { return d.fleet.z + P[27] }
+
+// stayZ is the margin that the split in force must keep.
+func (d *Decomposer) stayZ() float64 { return max(d.fleet.z+P[28], 0) }
+
+// believedSafe tests the split in force against the samples since it was planned.
+func (d *Decomposer) believedSafe() bool {
+	p := problem{limits: d.limits, z: d.stayZ()}
+	var l load
+	for i := range d.domains {
+		for q, b := range d.domains[i].belief {
+			l.mean[q] += float64(b.mean)
+			l.variance[q] += float64(b.variance)
+		}
+	}
+	return p.excess(l) == 0
+}
