@@ -11,9 +11,6 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/slice"
 )
 
-// maxPinMs is the longest latency that a profile may ask for.
-const maxPinMs = 600_000.0
-
 // validate checks an intent against this service's policies and domains.
 // With force, pins may add up to more than the SLA.
 func (o *Orchestrator) validate(s slice.Slice, force bool) error {
@@ -57,8 +54,8 @@ func (o *Orchestrator) validatePins(s slice.Slice, direction slice.Direction, fo
 			return invalid("pins", "the target of %s must be at least %g ms", d.Name, max(d.MinTargetMs, 0.001))
 		case d.MaxTargetMs > 0 && pin.TargetMs > d.MaxTargetMs:
 			return invalid("pins", "the target of %s must be at most %g ms, its maxTargetMs", d.Name, d.MaxTargetMs)
-		case pin.TargetMs > maxPinMs:
-			return invalid("pins", "the target of %s must be at most %g ms", d.Name, maxPinMs)
+		case pin.TargetMs > slice.MaxLatencyMs:
+			return invalid("pins", "the target of %s must be at most %d ms", d.Name, slice.MaxLatencyMs)
 		}
 		pinned[pin.Domain] = true
 		sum += driver.Micros(pin.TargetMs)

@@ -18,6 +18,7 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/notify"
 	"github.com/odin-nsmf/nsmf/internal/orchestrator"
 	"github.com/odin-nsmf/nsmf/internal/server"
+	"github.com/odin-nsmf/nsmf/internal/server/console"
 	"github.com/odin-nsmf/nsmf/internal/server/mns"
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
@@ -67,7 +68,7 @@ func (s *Service) build(ctx context.Context, cfg config.Config, opts Options) (e
 	}
 	s.server, err = server.New(server.Options{
 		Config: cfg, Orchestrator: s.orchestrator, Notifier: s.notifier, Store: s.store,
-		Log: opts.Log, Registry: registry, Version: opts.Version, Demo: opts.Demo,
+		Log: opts.Log, Registry: registry, Version: opts.Version, Demo: opts.Demo, Console: console.Handler(),
 		ThreeGPP: mns.New(s.orchestrator, s.notifier, s.store, opts.Log), ThreeGPPError: mns.WriteError,
 	})
 	return err

@@ -96,26 +96,20 @@ func (d *Driver) accept(call Call, now time.Time) {
 		s.presence = absent
 		return
 	}
-	s.presence, s.spec = present, call.spec
+	s.presence, s.spec, s.createRefused = present, call.spec, false
 	for dir, target := range call.Targets {
 		l := &s.links[dir]
 		if target == 0 {
 			*l = link{}
 			continue
 		}
-		if l.sent == 0 {
-			l.ceiling = unbounded // whatever was in force before is not ours
-		} else if target < l.sent && !l.seen && !l.guessed {
-			// The overtaken target may still be on its way, behind a sample that names this one.
-			l.distrust(l.sent, now, now.Add(d.env.silence()))
-		}
 		if target != l.sent {
-			l.seen, l.strays = false, 0
+			d.replace(l, target, now)
 		}
 		if l.settledAt.IsZero() {
 			l.settledAt = now.Add(d.env.Domains[call.domain].SettlingTime)
 		}
-		l.sent, l.guessed, l.refused = target, false, false
+		l.guessed, l.refused = false, false
 	}
 	d.progress(now)
 }
@@ -127,22 +121,43 @@ func (d *Driver) doubt(call Call, now time.Time) {
 		s.presence = unsure
 	}
 	for dir, target := range call.Targets {
-		s.links[dir].distrust(target, now, now.Add(2*d.env.Domains[call.domain].Timeout))
+		l := &s.links[dir]
+		l.distrust(target, now, d.lateUntil(call.domain, now))
+		// A tightening is taken to have landed, since going back on it would then be a loosening.
+		if target > 0 && target < l.sent {
+			d.replace(l, target, now)
+		}
 	}
+}
+
+// lateUntil is how long a call that got no answer is expected to be able to land.
+func (d *Driver) lateUntil(domain int, now time.Time) time.Time {
+	return now.Add(2 * d.env.Domains[domain].Timeout)
+}
+
+// replace notes that a domain has a new target, which no sample has named yet.
+func (d *Driver) replace(l *link, target int64, now time.Time) {
+	if l.sent == 0 {
+		l.ceiling = unbounded // whatever was in force before is not ours
+	} else if target < l.sent && !l.seen && !l.guessed {
+		// The overtaken target may still be on its way, behind a sample that names this one.
+		l.distrust(l.sent, now, now.Add(d.env.silence()))
+	}
+	l.sent, l.seen, l.strays = target, false, 0
 }
 
 // refuse teaches the budgets a floor, and reports whether they found another target for the domain.
 func (d *Driver) refuse(call Call, now time.Time) (moved bool) {
 	s := &d.subnets[call.domain]
-	// The direction that tightened is to blame. If none did, the floor has risen under all.
-	tightens := func(dir int) bool {
-		target, sent := call.Targets[dir], s.links[dir].sent
-		return target > 0 && (sent == 0 || target < sent)
+	suspects := [2]bool{s.tightens(0, call.Targets[0]), s.tightens(1, call.Targets[1])}
+	if suspects[0] && suspects[1] {
+		s.createRefused = true
+		return true
 	}
-	all := call.Verb == Create || !tightens(0) && !tightens(1)
 	for dir, target := range call.Targets {
 		lane, l := &d.lanes[dir], &s.links[dir]
-		if lane.budget == nil || target == 0 || !all && !tightens(dir) {
+		// The direction that tightened is to blame. If none did, the floor has risen under both.
+		if lane.budget == nil || target == 0 || suspects[1-dir] {
 			continue
 		}
 		l.refused = l.refused || target >= l.sent

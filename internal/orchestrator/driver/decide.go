@@ -61,7 +61,6 @@ func (d *Driver) decide(dir int, trigger slice.Trigger, hold bool, now time.Time
 	if !decision.Changed {
 		return
 	}
-	l.adopting = false
 	if trigger == slice.TriggerBreach || l.budget.Status() == slice.Breached {
 		d.priority = Repair
 	}
@@ -74,7 +73,7 @@ func (d *Driver) checkSilence(dir int, now time.Time) {
 		if !d.silent(dir, i, now) {
 			continue
 		}
-		d.lanes[dir].adopting, d.stirred = false, true
+		d.stirred = true
 		s := &d.subnets[i]
 		if d.env.Domains[i].Blind && !s.busy && now.Sub(s.doneAt) > blindRepushSilences*d.env.silence() {
 			s.spec = 0

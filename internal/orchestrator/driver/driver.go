@@ -77,8 +77,6 @@ type lane struct {
 	pinned bool
 	// roundDue is set when a tick found a domain without a new sample.
 	roundDue bool
-	// adopting is set after a restart, until samples have told the split in force.
-	adopting bool
 }
 
 // New drives a slice that no domain has heard of.

@@ -63,11 +63,11 @@ func (d *Driver) track(dir, domain int, named int64, now time.Time) {
 	case s.busy || l.sent == 0:
 		l.ceiling = max(l.ceiling, named)
 	case l.guessed:
+		if named < l.sent {
+			l.distrust(l.sent, now, d.lateUntil(domain, now)) // the last owner's push may be on its way
+		}
 		l.sent, l.guessed, d.stirred = named, false, true
 		l.confirm(now)
-		if d.lanes[dir].adopting {
-			d.adopt(dir)
-		}
 	case named == l.sent:
 		before := l.ceiling
 		l.confirm(now)

@@ -118,7 +118,6 @@ func (d *Driver) applyLane(direction slice.Direction, before slice.Slice, now ti
 		trigger = slice.TriggerOperator
 	}
 	if trigger != "" {
-		l.adopting = false
 		d.decide(dir, trigger, l.pinned, now)
 	}
 	return nil
@@ -135,9 +134,6 @@ func (d *Driver) pin(direction slice.Direction, now time.Time) bool {
 		if pin.Direction == direction && domain >= 0 {
 			targets[domain], pinned = Micros(pin.TargetMs), true
 		}
-	}
-	if pinned {
-		l.adopting = false
 	}
 	if !slices.Equal(targets, previous) {
 		l.budget.Adopt(targets)

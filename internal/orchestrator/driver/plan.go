@@ -54,15 +54,15 @@ func (d *Driver) plan(domain int, now time.Time) (verb Verb, targets [2]int64, d
 		if !known {
 			return 0, targets, false
 		}
-		sent := s.links[dir].sent
-		if target > 0 && target < sent && s.presence == present {
-			// One tightening at a time, so that a refusal names its direction.
+		held := s.held(dir)
+		// One tightening at a time, so that a refusal names its direction. A create tries both first.
+		if s.tightens(dir, target) && (s.presence == present || s.createRefused) {
 			if tightens {
-				target = sent
+				target = held
 			}
 			tightens = true
 		}
-		targets[dir], due = target, due || target != sent
+		targets[dir], due = target, due || target != held
 	}
 	if s.presence != present {
 		return Create, targets, due
@@ -79,8 +79,6 @@ func (d *Driver) nextTarget(dir, domain int, now time.Time) (target int64, known
 		return 0, true
 	case l.guessed:
 		return want, d.mayPushUnseen(dir, domain, now)
-	case d.lanes[dir].adopting:
-		return l.sent, true
 	case l.sent > 0 && want <= l.sent:
 		return want, true
 	case d.mayLoosen(dir, domain, now):
@@ -113,16 +111,20 @@ func (d *Driver) mayLoosen(dir, domain int, now time.Time) bool {
 
 // mayPushUnseen reports whether a domain whose target is only guessed is pushed to all the same.
 func (d *Driver) mayPushUnseen(dir, domain int, now time.Time) bool {
-	if d.subnets[domain].presence == absent {
+	s := &d.subnets[domain]
+	if s.presence != present || d.intent.Locked {
 		return true
 	}
 	if !d.env.Domains[domain].Blind {
-		// A sample will tell, unless it is the unapplied intent that keeps samples away.
-		return d.journal.applied < d.intent.Version && (d.intent.Locked || d.silent(dir, domain, now))
+		// A sample will tell, unless what keeps it away is an intent or a direction that the domain never got.
+		missed := d.journal.applied < d.intent.Version || !d.silent(1-dir, domain, now)
+		if !missed || !d.silent(dir, domain, now) {
+			return false
+		}
 	}
+	// The push may loosen, so it goes after those that samples can vouch for.
 	for other := range d.subnets {
-		ahead := d.subnets[other].links[dir].ceiling > d.want(dir, other)
-		if !d.env.Domains[other].Blind && ahead && !d.intent.Locked && !d.silent(dir, other, now) {
+		if !d.env.Domains[other].Blind && !d.silent(dir, other, now) && d.subnets[other].links[dir].ceiling > d.want(dir, other) {
 			return false
 		}
 	}

@@ -137,14 +137,33 @@ func TestABlindDomainConfirmsOnlyAfterItsSettlingTime(t *testing.T) {
 	b.push(ran, Update, 15, Accepted)
 }
 
-func TestAfterARestartTheSamplesAreBelieved(t *testing.T) {
+func TestARefusedCreateFindsTheDirectionToBlame(t *testing.T) {
+	b := newRig(t, func(b *rig, _ *Env) { b.stored.Profile.ULLatencyMs = 60 })
+	for _, step := range []struct {
+		verb    Verb
+		uplink  int64
+		outcome Outcome
+	}{{Create, 20000, Refused}, {Create, 0, Accepted}, {Update, 20000, Refused}} {
+		if call := b.push(ran, step.verb, 10, step.outcome); call.Targets[1] != step.uplink {
+			t.Fatalf("%s with an uplink of %d µs, want %d", step.verb, call.Targets[1], step.uplink)
+		}
+	}
+	if b.want(0, ran) != 10000 || b.State() != slice.Provisioning {
+		t.Errorf("the downlink's target is %d µs, and the slice is %s", b.want(0, ran), b.State())
+	}
+}
+
+func TestAfterARestartTheSamplesTellWhatToTightenFirst(t *testing.T) {
 	b := activeRig(t)
 	b.restart(b.stored.Version)
 	b.idle("no domain has told its target", ran, transport, core)
-	b.report(14, 6, 9)
-	for domain, inForce := range []float64{14, 6, 9} {
-		b.push(domain, Update, inForce, Accepted)
-	}
+	b.report(14, 6, 10)
+	b.push(transport, Update, 6, Accepted)
+	b.push(core, Update, 10, Accepted)
+	b.push(ran, Update, 10, Accepted)
+	b.idle("the RAN has not named its tightening", transport)
+	b.report(10, 6, 10)
+	b.push(transport, Update, 10, Accepted)
 }
 
 func TestAfterARestartASilentDomainIsPushedOnlyForAnUnappliedIntent(t *testing.T) {

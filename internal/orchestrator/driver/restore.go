@@ -80,9 +80,6 @@ func (d *Driver) restoreLane(direction slice.Direction, stored Stored) error {
 			l.budget.Adopt(targets)
 		}
 	}
-	// The split in force is worth keeping only if it was made for this intent.
-	l.adopting = l.budget != nil && d.running() && stored.Applied == d.intent.Version &&
-		!slices.ContainsFunc(d.env.Domains, func(domain Domain) bool { return domain.Blind })
 	return lost
 }
 
@@ -106,6 +103,7 @@ func (d *Driver) reportedSplit(direction slice.Direction, report slice.Report) [
 }
 
 // presume takes the subnets to exist, on targets that samples have yet to tell.
+// The domains are then brought from those to the saved split, in the usual order.
 func (d *Driver) presume() {
 	for i := range d.subnets {
 		s := &d.subnets[i]
@@ -116,23 +114,5 @@ func (d *Driver) presume() {
 				s.links[dir] = link{sent: want, ceiling: unbounded, guessed: !d.intent.Locked}
 			}
 		}
-	}
-}
-
-// adopt takes the split in force as the budget's own, once every domain has told its part.
-func (d *Driver) adopt(dir int) {
-	targets := make([]int64, len(d.subnets))
-	for i := range d.subnets {
-		l := &d.subnets[i].links[dir]
-		if l.guessed {
-			return
-		}
-		targets[i] = l.sent
-	}
-	l := &d.lanes[dir]
-	l.adopting = false
-	if !slices.Equal(targets, l.budget.Targets()) {
-		l.budget.Adopt(targets)
-		d.touch()
 	}
 }

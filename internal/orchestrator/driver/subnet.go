@@ -25,8 +25,24 @@ type subnet struct {
 	doneAt time.Time
 	// askedAt is when the last answered poll for a leaving subnet began.
 	askedAt time.Time
-	problem string
-	links   [2]link
+	// createRefused is set once a create with both directions has been refused.
+	createRefused bool
+	problem       string
+	links         [2]link
+}
+
+// held is the target that the domain has, or 0.
+func (s *subnet) held(dir int) int64 {
+	if s.presence != present {
+		return 0
+	}
+	return s.links[dir].sent
+}
+
+// tightens reports whether a target asks more of the domain than it gives now.
+func (s *subnet) tightens(dir int, target int64) bool {
+	held := s.held(dir)
+	return target > 0 && (held == 0 || target < held)
 }
 
 // link is what is believed of one direction's target in one domain.
