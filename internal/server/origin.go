@@ -19,7 +19,7 @@ func (s *Server) refuseForeign(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var cause string
 		switch {
-		case s.isOpen(r):
+		case s.isProbe(r):
 		case !s.mutualTLS() && !s.isOwnHost(r.Host):
 			cause = "without authentication this Host is refused: add it to server.allowedHosts, or configure auth"
 		case isCrossOrigin(r):

@@ -19,6 +19,7 @@ import (
 
 const (
 	threeGPPRoot  = "/3GPPManagement"
+	consoleRoot   = "/console/"
 	profilingRoot = "/debug/pprof"
 	readyTimeout  = 3 * time.Second
 )
@@ -31,7 +32,7 @@ func (s *Server) routes() (http.Handler, error) {
 		return nil, err
 	}
 	router := chi.NewRouter()
-	router.Use(metrics.observe, s.recoverPanics, s.refuseForeign, s.serveConsole, s.guard, middleware.GetHead)
+	router.Use(metrics.observe, s.recoverPanics, s.refuseForeign, s.guard, middleware.GetHead)
 	router.NotFound(s.notFound)
 	router.MethodNotAllowed(func(w http.ResponseWriter, r *http.Request) { s.methodNotAllowed(w, r, router) })
 
@@ -47,6 +48,10 @@ func (s *Server) routes() (http.Handler, error) {
 	if s.opts.ThreeGPP != nil {
 		router.Mount(threeGPPRoot, s.opts.ThreeGPP)
 	}
+	if s.opts.Console != nil {
+		router.Method(http.MethodGet, "/", s.opts.Console)
+		router.Method(http.MethodGet, consoleRoot+"*", s.opts.Console)
+	}
 	if s.opts.Demo != nil {
 		router.Mount("/api/v1/demo", s.opts.Demo)
 	}
@@ -59,33 +64,18 @@ func (s *Server) routes() (http.Handler, error) {
 	return router, err
 }
 
-// isOpen reports whether anyone, from anywhere, may ask this.
+// isOpen reports whether a request needs no token.
 func (s *Server) isOpen(r *http.Request) bool {
+	return s.isProbe(r) || isRead(r) && (r.URL.Path == "/" || strings.HasPrefix(r.URL.Path, consoleRoot))
+}
+
+// isProbe reports whether a request is open under any Host too, as a load balancer's must be.
+func (s *Server) isProbe(r *http.Request) bool {
 	path := r.URL.Path
 	return isRead(r) && (path == "/healthz" || path == "/readyz" || path == "/metrics" && s.opts.Config.Auth.PublicMetrics)
 }
 
 func isRead(r *http.Request) bool { return r.Method == http.MethodGet || r.Method == http.MethodHead }
-
-// serveConsole answers ahead of the guard, and only ever from the console's files.
-func (s *Server) serveConsole(next http.Handler) http.Handler {
-	if s.opts.Console == nil {
-		return next
-	}
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		first, _, _ := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
-		switch "/" + first {
-		case "/api", threeGPPRoot, "/debug", "/healthz", "/readyz", "/metrics":
-		default:
-			if isRead(r) {
-				chi.RouteContext(r.Context()).RoutePatterns = []string{"/*"}
-				s.opts.Console.ServeHTTP(w, r)
-				return
-			}
-		}
-		next.ServeHTTP(w, r)
-	})
-}
 
 func healthy(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")

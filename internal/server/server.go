@@ -32,8 +32,7 @@ type Options struct {
 	// server's own refusals.
 	ThreeGPP      http.Handler
 	ThreeGPPError func(w http.ResponseWriter, r *http.Request, status int, title string)
-	// Console gets the GET requests that are no API's. It is open to all, so it
-	// must serve static files only.
+	// Console serves / and /console/. It is open to all, so it must hold static files only.
 	Console http.Handler
 	// Demo, if not nil, is mounted at /api/v1/demo.
 	Demo http.Handler
