@@ -34,6 +34,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		newSliceCommand(),
 		newDomainCommand(),
 		newAlarmCommand(),
 		newFeasibilityCommand(),
