@@ -33,8 +33,9 @@ type alarmNotification struct {
 	notificationHeader
 	AlarmID string `json:"alarmId"`
 	alarmFacts
-	Text    string       `json:"additionalText,omitempty"`
-	Changes []attributes `json:"changedAlarmAttributes,omitempty"`
+	Text string `json:"additionalText,omitempty"`
+	// Old has the values from before a change.
+	Old attributes `json:"changedAlarmAttributes,omitempty"`
 }
 
 // RenderNotification words an event as a 3GPP notification with the given id.
@@ -59,9 +60,12 @@ func renderAlarm(header notificationHeader, e event.Event) ([]byte, error) {
 	if e.AlarmBefore != nil && e.Type == event.AlarmChanged {
 		before := recordOf(*e.AlarmBefore)
 		before.ChangedTime = record.ChangedTime
-		var err error
-		if n.Changes, err = difference(record, before); err != nil {
+		changes, err := difference(record, before)
+		if err != nil {
 			return nil, err
+		}
+		if changes != nil {
+			n.Old = changes[1]
 		}
 	}
 	return json.Marshal(n)
