@@ -28,7 +28,24 @@ type sliceProfile struct {
 	PLMNInfoList []slice.PLMNInfo `json:"plmnInfoList"`
 	RAN          *latencies       `json:"rANSliceSubnetProfile,omitempty"`
 	Core         *latencies       `json:"cNSliceSubnetProfile,omitempty"`
-	Top          *latencies       `json:"topSliceSubnetProfile,omitempty"`
+}
+
+// vendorData is a VsDataContainer, 3GPP's place for what its model lacks.
+type vendorData struct {
+	ID         string `json:"id"`
+	Attributes struct {
+		Type    string     `json:"vsDataType"`
+		Version string     `json:"vsDataFormatVersion"`
+		Data    *latencies `json:"vsData"`
+	} `json:"attributes"`
+}
+
+// transportTargets stands in for the profile that 3GPP does not define for
+// transport. The neutral topSliceSubnetProfile takes only whole milliseconds.
+func transportTargets(targets *latencies) []vendorData {
+	container := vendorData{ID: "targets"}
+	container.Attributes.Type, container.Attributes.Version, container.Attributes.Data = "nsmfTransportTargets", "1", targets
+	return []vendorData{container}
 }
 
 type latencies struct {
@@ -99,7 +116,7 @@ func hasSubnets(s slice.Slice) bool {
 	return s.Phase != slice.PhaseFailed && s.Phase != slice.PhaseDeleting
 }
 
-// subnetsOf returns a slice's top subnet, which has the SLA, then each domain's, with its targets.
+// subnetsOf returns a slice's top subnet, then each domain's, with its targets.
 func subnetsOf(entry slicestore.Entry, domains []orchestrator.DomainHealth) []resource {
 	if !hasSubnets(entry.Slice) {
 		return nil
@@ -108,22 +125,22 @@ func subnetsOf(entry slicestore.Entry, domains []orchestrator.DomainHealth) []re
 		return &subnetAttributes{states: statesOf(entry.Slice), Profiles: [1]sliceProfile{{ID: id, PLMNInfoList: entry.Profile.PLMNInfoList}}}
 	}
 	top := blank(entry.ID + topSuffix)
-	top.Type, top.Profiles[0].Top = "TOP_SLICESUBNET", &latencies{entry.Profile.DLLatencyMs, entry.Profile.ULLatencyMs}
+	top.Type = "TOP_SLICESUBNET"
 	subnets := []resource{newResource(subnetClass, entry.ID+topSuffix, top)}
 	for _, d := range domains {
 		id := slice.SubnetID(entry.ID, d.Name)
 		a, targets := blank(id), targetsOf(entry.Report, d.Name)
+		subnet := newResource(subnetClass, id, a)
 		switch d.Kind {
 		case config.RAN:
 			a.Type, a.Profiles[0].RAN = "RAN_SLICESUBNET", targets
 		case config.Core:
 			a.Type, a.Profiles[0].Core = "CN_SLICESUBNET", targets
 		case config.Transport:
-			// 3GPP has neither a type nor a profile for it, and this is the one not tied to a domain.
-			a.Profiles[0].Top = targets
+			subnet.VendorData = transportTargets(targets)
 		}
-		top.Children = append(top.Children, dnOf(subnetClass, id))
-		subnets = append(subnets, newResource(subnetClass, id, a))
+		top.Children = append(top.Children, subnet.ObjectInstance)
+		subnets = append(subnets, subnet)
 	}
 	return subnets
 }

@@ -26,6 +26,8 @@ type resource struct {
 	ObjectClass    string `json:"objectClass"`
 	ObjectInstance string `json:"objectInstance"`
 	Attributes     any    `json:"attributes,omitempty"`
+	// VendorData goes wherever a subnet's sliceProfileList does.
+	VendorData []vendorData `json:"VsDataContainer,omitempty"`
 
 	// version, unless 0, is the ETag.
 	version int64
@@ -147,6 +149,9 @@ func (s *stream) open(object resource, wanted selection) error {
 		return err
 	}
 	object.Attributes = nil
+	if _, withProfiles := wanted.part("sliceProfileList"); !withProfiles {
+		object.VendorData = nil
+	}
 	head, err := json.Marshal(object)
 	if err != nil {
 		return err
