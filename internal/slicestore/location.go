@@ -77,7 +77,7 @@ func claimFile(path string) (resolved string, lock *flock.Flock, err error) {
 	case err != nil:
 		return "", nil, err
 	case !locked:
-		return "", nil, errors.New("it is in use by another nsmf process; replicas need PostgreSQL")
+		return "", nil, errors.New("it is in use by another nsmf process, and only one may have a SQLite store open")
 	}
 	return resolved, lock, nil
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/pressly/goose/v3"
 )
 
+const versionsTable = "schema_versions"
+
 // Released migrations are never edited. A new one takes the next number.
 //
 //go:embed migrations/*.sql
@@ -50,7 +52,7 @@ func migrate(ctx context.Context, db *sql.DB, schema schemaDialect) error {
 		return err
 	}
 	provider, err := goose.NewProvider(schema.goose, db, nil,
-		goose.WithGoMigrations(migrations...), goose.WithDisableGlobalRegistry(true), goose.WithTableName("schema_versions"))
+		goose.WithGoMigrations(migrations...), goose.WithDisableGlobalRegistry(true), goose.WithTableName(versionsTable))
 	if err != nil {
 		return err
 	}

@@ -16,9 +16,6 @@ import (
 
 const (
 	sqliteReaders = 16
-	// maxWALBytes is the size of the write-ahead log from which the writer
-	// waits for readers, so that it can start the log afresh.
-	maxWALBytes   = 64 << 20
 	walResetPause = 5 * time.Second
 
 	busyTimeout = "busy_timeout(2000)"
@@ -42,7 +39,10 @@ type sqliteEngine struct {
 	writeStatements map[string]*sql.Stmt
 	// reconnect is set once the writer has found its file read-only, which it
 	// would go on believing.
-	reconnect    bool
+	reconnect bool
+	// maxWALBytes is the size of the write-ahead log from which the writer
+	// waits for readers, so that it can start the log afresh.
+	maxWALBytes  int64
 	lastWALReset time.Time
 }
 
@@ -55,7 +55,7 @@ func openSQLite(ctx context.Context, path string) (*sqliteEngine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &sqliteEngine{path: path, lock: lock, writeStatements: map[string]*sql.Stmt{}}
+	e := &sqliteEngine{path: path, lock: lock, writeStatements: map[string]*sql.Stmt{}, maxWALBytes: 64 << 20}
 	if err := e.connect(ctx); err != nil {
 		_ = e.close()
 		return nil, sqliteError(err)
@@ -64,6 +64,9 @@ func openSQLite(ctx context.Context, path string) (*sqliteEngine, error) {
 }
 
 func (e *sqliteEngine) connect(ctx context.Context) (err error) {
+	if err := checkRestored(e.path); err != nil {
+		return err
+	}
 	if e.writers, err = sql.Open("sqlite", fileURI(e.path, writerQuery)); err != nil {
 		return err
 	}
@@ -203,7 +206,7 @@ func (e *sqliteEngine) rollback() { _ = e.queue("ROLLBACK", nil) }
 // reader, such as a backup, makes it fail, and a later commit tries again.
 func (e *sqliteEngine) boundWAL() {
 	info, err := os.Stat(e.path + "-wal")
-	if err != nil || info.Size() < maxWALBytes || time.Since(e.lastWALReset) < walResetPause {
+	if err != nil || info.Size() < e.maxWALBytes || time.Since(e.lastWALReset) < walResetPause {
 		return
 	}
 	for _, pragma := range []string{"busy_timeout(250)", "wal_checkpoint(TRUNCATE)", busyTimeout} {

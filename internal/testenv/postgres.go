@@ -4,12 +4,14 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"net/url"
 	"os"
 	"os/exec"
 	"os/user"
 	"path/filepath"
 	"slices"
 	"strconv"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -150,4 +152,80 @@ func (pg *PG) exec(statement string) error {
 	defer conn.Close(ctx)
 	_, err = conn.Exec(ctx, statement)
 	return err
+}
+
+// PostgresLink relays connections to a server, and can hang as a network does.
+type PostgresLink struct {
+	// URL leads to the same database, through the link.
+	URL string
+
+	mu      sync.Mutex
+	flowing chan struct{} // closed while bytes pass
+}
+
+// NewPostgresLink stands between a test and the database at a URL, for the length of the test.
+func NewPostgresLink(t testing.TB, databaseURL string) *PostgresLink {
+	t.Helper()
+	parsed, err := url.Parse(databaseURL)
+	must(t, err)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	server := parsed.Host
+	parsed.Host = listener.Addr().String()
+	link := &PostgresLink{URL: parsed.String(), flowing: make(chan struct{})}
+	link.Resume()
+	t.Cleanup(func() {
+		link.Resume()
+		_ = listener.Close()
+	})
+	go func() {
+		for {
+			near, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			far, err := net.Dial("tcp", server)
+			if err != nil {
+				_ = near.Close()
+				continue
+			}
+			go link.relay(near, far)
+			go link.relay(far, near)
+		}
+	}()
+	return link
+}
+
+func (l *PostgresLink) relay(from, to net.Conn) {
+	defer to.Close()
+	buffer := make([]byte, 32<<10)
+	for {
+		n, readErr := from.Read(buffer)
+		l.mu.Lock()
+		flowing := l.flowing
+		l.mu.Unlock()
+		<-flowing
+		if _, err := to.Write(buffer[:n]); err != nil || readErr != nil {
+			return
+		}
+	}
+}
+
+// Hang holds back every byte, and the closing of connections, until Resume.
+func (l *PostgresLink) Hang() {
+	l.Resume()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.flowing = make(chan struct{})
+}
+
+// Resume lets bytes pass again.
+func (l *PostgresLink) Resume() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	select {
+	case <-l.flowing:
+	default:
+		close(l.flowing)
+	}
 }

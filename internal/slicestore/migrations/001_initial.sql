@@ -66,7 +66,7 @@ CREATE TABLE tombstones (
 CREATE INDEX tombstones_by_shard ON tombstones (shard);
 
 CREATE TABLE settings (
-    name  TEXT PRIMARY KEY,
+    name  TEXT NOT NULL PRIMARY KEY,
     value {bytes}
 );
 
