@@ -1,0 +1,136 @@
+package demo
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/odin-nsmf/nsmf/api"
+)
+
+// item is one line of news, from the monitor, the decider or the viewer.
+type item struct {
+	time         time.Time
+	source, text string
+}
+
+// news finds what has happened since it last looked.
+type news struct {
+	client   client
+	controls *controls
+
+	switches []control
+	// cleared has the alarms that have been told, and whether their end has been.
+	cleared map[string]bool
+	// sequences has each slice's last decision that was read.
+	sequences map[string]int64
+}
+
+func newNews(client client, controls *controls) *news {
+	return &news{client: client, controls: controls, switches: controls.state(), sequences: map[string]int64{}}
+}
+
+// gather returns the news in the order of time. With an error, it is what was found before.
+func (n *news) gather(ctx context.Context, before, now []api.Slice) ([]item, error) {
+	items := append(n.switched(), n.cameAndWent(before, now)...)
+	for _, slice := range now {
+		if old, known := find(before, slice.ID); !known || sameTargets(old, slice) {
+			continue
+		}
+		decisions, err := n.client.decisions(ctx, slice.ID)
+		if err != nil {
+			return items, err
+		}
+		items = append(items, n.decided(slice, decisions.Items)...)
+	}
+	alarms, err := n.client.alarms(ctx)
+	if err != nil {
+		return items, err
+	}
+	items = append(n.alarmed(alarms.Items), items...)
+	slices.SortStableFunc(items, func(a, b item) int { return a.time.Compare(b.time) })
+	return items, nil
+}
+
+func (n *news) switched() []item {
+	var items []item
+	now := n.controls.state()
+	for i, one := range now {
+		if one.Active == n.switches[i].Active {
+			continue
+		}
+		state := "off"
+		if one.Active {
+			state = "on"
+		}
+		items = append(items, item{source: "you", text: "switched " + state + `: "` + one.Label + `"`})
+	}
+	n.switches = now
+	return items
+}
+
+func (n *news) cameAndWent(before, now []api.Slice) []item {
+	var items []item
+	for _, slice := range now {
+		if _, known := find(before, slice.ID); !known {
+			items = append(items, item{source: "you", text: "added " + nameOf(slice.Name, slice.ID)})
+		}
+	}
+	for _, slice := range before {
+		if _, stays := find(now, slice.ID); !stays {
+			delete(n.sequences, slice.ID)
+			items = append(items, item{source: "you", text: "deleted " + nameOf(slice.Name, slice.ID)})
+		}
+	}
+	return items
+}
+
+// decided leaves out the small steps of learning, which the tables sum up.
+func (n *news) decided(slice api.Slice, newestFirst []api.Decision) []item {
+	var items []item
+	for _, d := range slices.Backward(newestFirst) {
+		if d.Sequence <= n.sequences[slice.ID] {
+			continue
+		}
+		n.sequences[slice.ID] = d.Sequence
+		if d.Trigger != api.TriggerInitial && d.Trigger != api.TriggerScheduled {
+			items = append(items, item{d.Time, "split", nameOf(slice.Name, slice.ID) + ": " + d.Reason})
+		}
+	}
+	return items
+}
+
+func (n *news) alarmed(newestFirst []api.Alarm) []item {
+	var items []item
+	cleared := make(map[string]bool, len(newestFirst))
+	for _, alarm := range slices.Backward(newestFirst) {
+		subject := cmp.Or(alarm.Domain, nameOf(alarm.SliceName, alarm.SliceID))
+		endTold, told := n.cleared[alarm.ID]
+		if !told {
+			items = append(items, item{alarm.RaisedAt, "monitor", subject + ": ALARM, " + alarm.Detail})
+		}
+		if alarm.ClearedAt != nil && !endTold {
+			lasted := alarm.ClearedAt.Sub(alarm.RaisedAt).Round(10 * time.Millisecond)
+			items = append(items, item{*alarm.ClearedAt, "monitor", subject + ": alarm cleared after " + lasted.String()})
+		}
+		cleared[alarm.ID] = alarm.ClearedAt != nil
+	}
+	n.cleared = cleared
+	return items
+}
+
+func sameTargets(a, b api.Slice) bool {
+	return slices.EqualFunc(a.Budgets, b.Budgets, func(a, b api.Budget) bool {
+		return slices.EqualFunc(a.Domains, b.Domains, func(a, b api.Share) bool { return a.TargetMs == b.TargetMs })
+	})
+}
+
+// nameOf is a slice's name, or else its id, cut to fit a table.
+func nameOf(name, id string) string {
+	const width = 20
+	if runes := []rune(cmp.Or(name, id)); len(runes) > width {
+		return string(runes[:width-1]) + "…"
+	}
+	return cmp.Or(name, id)
+}
