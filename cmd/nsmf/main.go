@@ -34,6 +34,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		newDemoCommand(),
 		newStoreCommand(),
 		newBackupCommand(),
 		newSliceCommand(),
