@@ -48,7 +48,7 @@ func (s *show) introduce(exposed bool) {
 func (s *show) addresses() {
 	slas := s.story.scenario.SLAsMs
 	s.out.printf("\n  Console  %s/\n", s.url)
-	s.out.printf("  Try      curl %s/api/v1/slices --json '{\"name\": \"mine\", \"profile\": {\"dLLatency\": %s}}'\n", s.url, exact(slas[len(slas)/2]))
+	s.out.printf("  Try      curl %s/api/v1/slices -d '{\"name\": \"mine\", \"profile\": {\"dLLatency\": %s}}'\n", s.url, exact(slas[len(slas)/2]))
 }
 
 func (s *show) invite() {

@@ -62,8 +62,8 @@ func (j *judge) follow(before, now []api.Slice) {
 	for _, s := range before {
 		if _, stays := find(now, s.ID); !stays {
 			j.network.SetSLA(s.ID, 0)
-			delete(j.scores, budgetKey{s.ID, api.DirectionDl})
-			delete(j.scores, budgetKey{s.ID, api.DirectionUl})
+			delete(j.scores, budgetKey{s.ID, api.DirectionDL})
+			delete(j.scores, budgetKey{s.ID, api.DirectionUL})
 		}
 	}
 }
@@ -85,7 +85,7 @@ func (j *judge) rows(all []api.Slice) []row {
 	for _, s := range all {
 		for _, b := range s.Budgets {
 			r := row{name: nameOf(s.Name, s.ID), slaMs: b.SLAMs, score: j.scores[budgetKey{s.ID, b.Direction}]}
-			if len(s.Budgets) > 1 || b.Direction == api.DirectionUl {
+			if len(s.Budgets) > 1 || b.Direction == api.DirectionUL {
 				r.name += " " + string(b.Direction)
 			}
 			if truth, carried := j.network.Truth(s.ID, slice.Direction(b.Direction)); carried {
