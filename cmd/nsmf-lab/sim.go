@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"net/url"
+	"os"
 	"slices"
 	"time"
 
@@ -45,7 +46,7 @@ func newSimCommand() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.scenario, "scenario", "", "scenario `file` (default: the built-in channel-fade)")
+	flags.StringVar(&f.scenario, "scenario", "channel-fade", "scenario `file`, or the name of a built-in one such as fleet")
 	flags.StringVar(&f.host, "host", "127.0.0.1", "address to listen on")
 	flags.StringVar(&f.advertise, "advertise", "", "`host` to name in the configuration (default: the one listened on)")
 	flags.IntVar(&f.firstPort, "first-port", 0, "first domain's port, which the others follow (default: any free ports)")
@@ -87,15 +88,14 @@ func (f simFlags) run(cmd *cobra.Command) error {
 	return nil
 }
 
+// loadScenario prefers a file to the built-in scenario of the same name.
 func (f simFlags) loadScenario() (*scenario.Scenario, error) {
-	if f.scenario != "" {
-		return scenario.Load(f.scenario)
+	if info, err := os.Stat(f.scenario); err != nil || info.IsDir() {
+		if builtIn, err := scenarios.Files.ReadFile(f.scenario + ".yaml"); err == nil {
+			return scenario.Parse(builtIn, "")
+		}
 	}
-	builtIn, err := scenarios.Files.ReadFile("channel-fade.yaml")
-	if err != nil {
-		return nil, err
-	}
-	return scenario.Parse(builtIn, "")
+	return scenario.Load(f.scenario)
 }
 
 func (f simFlags) check(domains int) error {

@@ -7,7 +7,9 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -210,4 +212,25 @@ func BenchmarkFeedback(b *testing.B) {
 		queries[i%len(queries)].sendTo(d)
 	}
 	b.ReportMetric(float64(d.Counters().Samples)/b.Elapsed().Seconds(), "samples/s")
+}
+
+func TestTheManualsExamplesKeepTheContract(t *testing.T) {
+	page, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "domains.md"))
+	must(t, err)
+	blocks := func(language string) [][][]byte {
+		return regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllSubmatch(page, -1)
+	}
+	n, messages := newTestNetwork(t, exact, Options{}), blocks("json")
+	for domain, put := range map[string]request{
+		"core":      {http.MethodPut, provMnSPrefix + "robots-core", jsonType, string(messages[0][1])},
+		"transport": {http.MethodPut, restconfPrefix + "robots-transport", yangType, string(messages[1][1])},
+	} {
+		equal(t, domain, put.sendTo(n.Domain(domain)).Code, http.StatusCreated)
+	}
+	must(t, conforms(feedbackOperation(t, "/feedback/v1/query").Responses.Status(200).Value.Content[jsonType].Schema, messages[2][1]))
+
+	settings, err := config.Parse(blocks("yaml")[1][1])
+	must(t, err)
+	_, err = nssmfclient.New(settings.Domains[0], nssmfclient.Options{})
+	must(t, err)
 }
