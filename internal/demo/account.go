@@ -38,7 +38,7 @@ func (p *printer) failure() error {
 func (s *show) introduce(exposed bool) {
 	s.out.printf("nsmf is orchestrating %s, one round every %s.\n", s.story.title, s.opts.Epoch)
 	s.out.printf("It knows nothing of the domains, and learns from noisy samples how to split each slice's SLA.\n")
-	s.out.printf("The tables hold the simulator's true values, with latencies in ms.\n")
+	s.out.printf("The tables hold each domain's target, and the true latency and cost that result. Times are in ms.\n")
 	if exposed {
 		s.out.printf("\nWarning: there is no authentication, and other machines can reach this address.\n")
 	}

@@ -1,9 +1,10 @@
 package demo
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"net/http"
 
 	"github.com/odin-nsmf/nsmf/api"
@@ -30,16 +31,36 @@ func newClient(url string) client {
 
 func (c client) close() { c.transport.CloseIdleConnections() }
 
-// create forces the slice, since a scenario may hold an SLA that cannot be met.
-func (c client) create(ctx context.Context, name string, slaMs, reliability float64) (api.Slice, error) {
-	profile, err := json.Marshal(struct {
+// create uses the 3GPP API, where the caller chooses the id. The simulator draws a
+// slice's noise and scale from its id, so a seed would not repeat them otherwise.
+// It forces the slice, since a scenario may hold an SLA that cannot be met.
+func (c client) create(ctx context.Context, id, name string, slaMs, reliability float64) (api.Slice, error) {
+	type profile struct {
 		Latency     float64 `json:"dLLatency"`
 		Reliability float64 `json:"dLReliability,omitempty"`
-	}{slaMs, reliability})
+	}
+	type attributes struct {
+		Name     string    `json:"userLabel"`
+		State    string    `json:"administrativeState"`
+		Profiles []profile `json:"serviceProfileList"`
+	}
+	body, err := json.Marshal(struct {
+		ID         string     `json:"id"`
+		Attributes attributes `json:"attributes"`
+	}{id, attributes{name, "UNLOCKED", []profile{{slaMs, reliability}}}})
 	if err != nil {
 		return api.Slice{}, err
 	}
-	return decode[api.Slice](c.api.CreateSlice(ctx, nil, api.SliceRequest{Name: name, Profile: profile, Force: true})) //nolint:bodyclose // decode closes it
+	url := c.api.Server + "3GPPManagement/ProvMnS/v19/SubNetwork=1/NetworkSlice=" + id + "?force=true"
+	request, err := http.NewRequestWithContext(ctx, http.MethodPut, url, bytes.NewReader(body))
+	if err != nil {
+		return api.Slice{}, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	if _, err := decode[struct{}](c.api.Client.Do(request)); err != nil { //nolint:bodyclose // decode closes it
+		return api.Slice{}, err
+	}
+	return decode[api.Slice](c.api.GetSlice(ctx, id)) //nolint:bodyclose // decode closes it
 }
 
 func (c client) slices(ctx context.Context) (api.SliceList, error) {
@@ -56,9 +77,12 @@ func (c client) decisions(ctx context.Context, id string) (api.DecisionList, err
 }
 
 // problemError is the service's refusal of a request.
-type problemError api.Problem
+type problemError struct {
+	status int
+	cause  string
+}
 
-func (p *problemError) Error() string { return p.Detail }
+func (p *problemError) Error() string { return p.cause }
 
 func decode[T any](response *http.Response, err error) (T, error) {
 	var reply T
@@ -70,9 +94,7 @@ func decode[T any](response *http.Response, err error) (T, error) {
 		err = json.NewDecoder(response.Body).Decode(&reply)
 		return reply, err
 	}
-	problem := &problemError{}
-	if err := json.NewDecoder(response.Body).Decode(problem); err != nil {
-		return reply, fmt.Errorf("the service answered %s", response.Status)
-	}
-	return reply, problem
+	var words struct{ Detail, Title string }
+	_ = json.NewDecoder(response.Body).Decode(&words) // without them, the status has to do
+	return reply, &problemError{response.StatusCode, cmp.Or(words.Detail, words.Title, response.Status)}
 }

@@ -1,7 +1,7 @@
 // Package demo runs the real service against simulated domains, and tells what happens.
 //
 // It is a client like any other: what it says of the service comes from the
-// native API. What it says of the network comes from the simulator, whose true
+// public API. What it says of the network comes from the simulator, whose true
 // values the service never sees.
 package demo
 

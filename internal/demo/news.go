@@ -11,7 +11,6 @@ import (
 
 // item is one line of news, from the monitor, the decider or the viewer.
 type item struct {
-	time         time.Time
 	source, text string
 }
 
@@ -31,26 +30,26 @@ func newNews(client client, controls *controls) *news {
 	return &news{client: client, controls: controls, switches: controls.state(), sequences: map[string]int64{}}
 }
 
-// gather returns the news in the order of time. With an error, it is what was found before.
+// gather returns the news, causes first. With an error, it returns what it had found.
 func (n *news) gather(ctx context.Context, before, now []api.Slice) ([]item, error) {
 	items := append(n.switched(), n.cameAndWent(before, now)...)
+	var moves []item
 	for _, slice := range now {
 		if old, known := find(before, slice.ID); !known || sameTargets(old, slice) {
 			continue
 		}
 		decisions, err := n.client.decisions(ctx, slice.ID)
 		if err != nil {
-			return items, err
+			return append(items, moves...), err
 		}
-		items = append(items, n.decided(slice, decisions.Items)...)
+		moves = append(moves, n.decided(slice, decisions.Items)...)
 	}
 	alarms, err := n.client.alarms(ctx)
 	if err != nil {
-		return items, err
+		return append(items, moves...), err
 	}
-	items = append(n.alarmed(alarms.Items), items...)
-	slices.SortStableFunc(items, func(a, b item) int { return a.time.Compare(b.time) })
-	return items, nil
+	raised, ended := n.alarmed(alarms.Items)
+	return slices.Concat(items, raised, moves, ended), nil
 }
 
 func (n *news) switched() []item {
@@ -64,7 +63,7 @@ func (n *news) switched() []item {
 		if one.Active {
 			state = "on"
 		}
-		items = append(items, item{source: "you", text: "switched " + state + `: "` + one.Label + `"`})
+		items = append(items, item{"you", "switched " + state + `: "` + one.Label + `"`})
 	}
 	n.switches = now
 	return items
@@ -74,13 +73,13 @@ func (n *news) cameAndWent(before, now []api.Slice) []item {
 	var items []item
 	for _, slice := range now {
 		if _, known := find(before, slice.ID); !known {
-			items = append(items, item{source: "you", text: "added " + nameOf(slice.Name, slice.ID)})
+			items = append(items, item{"you", "added " + nameOf(slice.Name, slice.ID)})
 		}
 	}
 	for _, slice := range before {
 		if _, stays := find(now, slice.ID); !stays {
 			delete(n.sequences, slice.ID)
-			items = append(items, item{source: "you", text: "deleted " + nameOf(slice.Name, slice.ID)})
+			items = append(items, item{"you", "deleted " + nameOf(slice.Name, slice.ID)})
 		}
 	}
 	return items
@@ -95,29 +94,28 @@ func (n *news) decided(slice api.Slice, newestFirst []api.Decision) []item {
 		}
 		n.sequences[slice.ID] = d.Sequence
 		if d.Trigger != api.TriggerInitial && d.Trigger != api.TriggerScheduled {
-			items = append(items, item{d.Time, "split", nameOf(slice.Name, slice.ID) + ": " + d.Reason})
+			items = append(items, item{"split", nameOf(slice.Name, slice.ID) + ": " + d.Reason})
 		}
 	}
 	return items
 }
 
-func (n *news) alarmed(newestFirst []api.Alarm) []item {
-	var items []item
+func (n *news) alarmed(newestFirst []api.Alarm) (raised, ended []item) {
 	cleared := make(map[string]bool, len(newestFirst))
 	for _, alarm := range slices.Backward(newestFirst) {
 		subject := cmp.Or(alarm.Domain, nameOf(alarm.SliceName, alarm.SliceID))
 		endTold, told := n.cleared[alarm.ID]
 		if !told {
-			items = append(items, item{alarm.RaisedAt, "monitor", subject + ": ALARM, " + alarm.Detail})
+			raised = append(raised, item{"monitor", subject + ": ALARM, " + alarm.Detail})
 		}
 		if alarm.ClearedAt != nil && !endTold {
 			lasted := alarm.ClearedAt.Sub(alarm.RaisedAt).Round(10 * time.Millisecond)
-			items = append(items, item{*alarm.ClearedAt, "monitor", subject + ": alarm cleared after " + lasted.String()})
+			ended = append(ended, item{"monitor", subject + ": alarm cleared after " + lasted.String()})
 		}
 		cleared[alarm.ID] = alarm.ClearedAt != nil
 	}
 	n.cleared = cleared
-	return items
+	return raised, ended
 }
 
 func sameTargets(a, b api.Slice) bool {

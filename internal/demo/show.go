@@ -64,11 +64,12 @@ func (s *show) run(ctx context.Context) (Summary, error) {
 func (s *show) play(ctx context.Context) error {
 	sc := s.story.scenario
 	for i, slaMs := range sc.SLAsMs {
-		created, err := s.client.create(ctx, s.story.sliceNames[i], slaMs, sc.Reliability)
+		id := fmt.Sprintf("demo-%d", i+1)
+		s.network.SetSLA(id, slaMs)
+		created, err := s.client.create(ctx, id, s.story.sliceNames[i], slaMs, sc.Reliability)
 		if err != nil {
 			return fmt.Errorf("create a slice with an SLA of %s ms: %w", exact(slaMs), err)
 		}
-		s.network.SetSLA(created.ID, slaMs)
 		s.slices.Items = append(s.slices.Items, created)
 	}
 
@@ -91,7 +92,7 @@ func (s *show) play(ctx context.Context) error {
 func passing(err error) bool {
 	var problem *problemError
 	return errors.As(err, &problem) &&
-		slices.Contains([]int{http.StatusNotFound, http.StatusTooManyRequests, http.StatusServiceUnavailable}, problem.Status)
+		slices.Contains([]int{http.StatusNotFound, http.StatusTooManyRequests, http.StatusServiceUnavailable}, problem.status)
 }
 
 func (s *show) step(ctx context.Context) error {
