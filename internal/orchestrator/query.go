@@ -88,8 +88,13 @@ func (o *Orchestrator) Decisions(ctx context.Context, id string, before int64, l
 	decisions = append(decisions, unsaved...)
 	slices.SortFunc(decisions, func(a, b slice.Decision) int { return int(b.Sequence - a.Sequence) })
 	decisions = slices.CompactFunc(decisions, func(a, b slice.Decision) bool { return a.Sequence == b.Sequence })
-	decisions = decisions[:min(len(decisions), o.env.History)]
-	decisions = slices.DeleteFunc(decisions, func(d slice.Decision) bool { return before != 0 && d.Sequence >= before })
+	var overwritten int64
+	if len(unsaved) > 0 {
+		overwritten = unsaved[len(unsaved)-1].Sequence - int64(o.env.History)
+	}
+	decisions = slices.DeleteFunc(decisions, func(d slice.Decision) bool {
+		return d.Sequence <= overwritten || before != 0 && d.Sequence >= before
+	})
 	return decisions[:min(len(decisions), limit)], nil
 }
 

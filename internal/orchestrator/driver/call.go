@@ -124,7 +124,7 @@ func (d *Driver) doubt(call Call, now time.Time) {
 		l := &s.links[dir]
 		l.distrust(target, now, d.lateUntil(call.domain, now))
 		// A tightening is taken to have landed, since going back on it would then be a loosening.
-		if target > 0 && target < l.sent {
+		if target > 0 && (target < l.sent || l.sent == 0) {
 			d.replace(l, target, now)
 		}
 	}
