@@ -189,7 +189,10 @@ func newEvalRandomCommand() *cobra.Command {
 			if asJSON {
 				return printEvalJSON(cmd.OutOrStdout(), survey)
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s\n%s", survey.Tabulate(), survey.TabulateWorst(5))
+			table := eval.NewSurveyTable("Trait")
+			survey.AddTo(table, "all")
+			survey.AddTraitsTo(table)
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s\n%s", table, survey.TabulateWorst(5))
 			return err
 		},
 	}

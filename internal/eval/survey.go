@@ -76,17 +76,22 @@ func (s Survey) summarise(measure func(Measures) float64) Summary {
 	return Summary{stat.Mean(values, nil), stat.Mean(values[len(values)*9/10:], nil)}
 }
 
-// Tabulate sums up all networks, and then those with each trait.
-func (s Survey) Tabulate() *grid.Table {
-	table := grid.New(1, "Networks", "Count", "Satisfaction", "worst tenth", "Late cost ratio", "worst tenth", "Late changes", "worst tenth")
-	add := func(name string, part Survey) {
-		met := part.Satisfaction()
-		cost := part.summarise(func(m Measures) float64 { return m.LateCostRatio })
-		changes := part.summarise(func(m Measures) float64 { return m.LateChangeRate })
-		table.Addf("%s|%d|%.3f|%.3f|%.3f|%.3f|%.3f|%.3f", name, len(part),
-			met.Mean, met.WorstTenth, cost.Mean, cost.WorstTenth, changes.Mean, changes.WorstTenth)
-	}
-	add("all", s)
+// NewSurveyTable starts a table of surveys, whose first column has this heading.
+func NewSurveyTable(heading string) *grid.Table {
+	return grid.New(1, heading, "Networks", "Satisfaction", "worst tenth", "Late cost ratio", "worst tenth", "Late changes", "worst tenth")
+}
+
+// AddTo sums the survey up in one row.
+func (s Survey) AddTo(table *grid.Table, name string) {
+	met := s.Satisfaction()
+	cost := s.summarise(func(m Measures) float64 { return m.LateCostRatio })
+	changes := s.summarise(func(m Measures) float64 { return m.LateChangeRate })
+	table.Addf("%s|%d|%.3f|%.3f|%.3f|%.3f|%.3f|%.3f", name, len(s),
+		met.Mean, met.WorstTenth, cost.Mean, cost.WorstTenth, changes.Mean, changes.WorstTenth)
+}
+
+// AddTraitsTo adds a row for the networks with each trait.
+func (s Survey) AddTraitsTo(table *grid.Table) {
 	byTrait := map[string]Survey{}
 	for _, network := range s {
 		for _, trait := range network.Traits {
@@ -94,9 +99,8 @@ func (s Survey) Tabulate() *grid.Table {
 		}
 	}
 	for _, trait := range slices.Sorted(maps.Keys(byTrait)) {
-		add(trait, byTrait[trait])
+		byTrait[trait].AddTo(table, trait)
 	}
-	return table
 }
 
 // TabulateWorst lists the n networks with the least satisfaction, and the n dearest.
