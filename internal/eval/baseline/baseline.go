@@ -9,11 +9,13 @@ import (
 )
 
 // Names lists the baselines.
-func Names() []string { return []string{"etc-0.1", "etc-0.2"} }
+func Names() []string { return []string{"odin-e2e", "etc-0.1", "etc-0.2"} }
 
 // New starts a baseline for a run of so many rounds. It is false for any other name.
 func New(name string, rounds int, rng *rand.Rand) (budget.Policy, bool) {
 	switch name {
+	case "odin-e2e":
+		return &endToEnd{rng: rng}, true
 	case "etc-0.1":
 		return newExploreThenCommit(rounds/10, rng), true
 	case "etc-0.2":

@@ -1,0 +1,116 @@
+package baseline
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/odin-nsmf/nsmf/internal/gp"
+)
+
+// These are odin's defaults, so that the two differ in nothing but the joint model.
+const (
+	gridSize    = 32
+	lengthScale = 0.3
+	normBound   = 1
+	delta       = 0.05
+	// assumedNoise counts as one repeat, until there are real ones.
+	assumedNoise = 0.1
+)
+
+// point is a split, as a position on each domain's grid of targets.
+type point [16]uint8
+
+func covariance(a, b *point) float64 {
+	squares := 0
+	for d := range a {
+		step := int(a[d]) - int(b[d])
+		squares += step * step
+	}
+	return gp.Matern52(math.Sqrt(float64(squares)) / (gridSize - 1) / lengthScale)
+}
+
+// moments sum up the values seen at one point.
+type moments struct{ n, mean, squares float64 }
+
+func (m *moments) add(v float64) {
+	m.n++
+	step := v - m.mean
+	m.mean += step / m.n
+	m.squares += step * (v - m.mean)
+}
+
+// process is a Gaussian process over whole splits, with its exact posterior at
+// each point of a pool.
+type process struct {
+	// seen holds the values at each visited point.
+	seen []moments
+	// unit scales the values to about 1, and is at least minUnit. noise is R in that unit.
+	minUnit, unit, noise float64
+	// gain is γ, the information in the values so far.
+	gain float64
+
+	mean, variance []float64
+	// whitened holds, for each point of the pool, its covariances with the
+	// observations, times the inverse of their Cholesky factor.
+	whitened [][]float64
+}
+
+// fit estimates the unit and the noise afresh, and conditions on all that was
+// seen. among holds the covariances of the visited points, and across those of
+// the pool with them.
+func (p *process) fit(among, across [][]float64) {
+	p.unit = p.minUnit
+	var squares, freedom float64
+	for _, m := range p.seen {
+		p.unit = max(p.unit, math.Abs(m.mean))
+		squares, freedom = squares+m.squares, freedom+m.n-1
+	}
+	if p.unit == 0 {
+		p.unit = 1
+	}
+	p.noise = math.Sqrt((squares/(p.unit*p.unit) + assumedNoise*assumedNoise) / (freedom + 1))
+
+	var posterior gp.Posterior
+	k, logNoise := make([]float64, len(p.seen)), 0.0
+	for i, m := range p.seen {
+		variance := p.noise * p.noise / m.n
+		copy(k, among[i])
+		posterior.Add(k, 1+variance, m.mean/p.unit)
+		logNoise += math.Log(variance)
+	}
+	p.gain = max(posterior.LogDet()-logNoise, 0) / 2
+
+	if p.whitened == nil {
+		p.mean, p.variance, p.whitened = make([]float64, len(across)), make([]float64, len(across)), make([][]float64, len(across))
+	}
+	for c := range across {
+		p.whitened[c] = append(p.whitened[c][:0], across[c]...)
+		p.mean[c], p.variance[c] = posterior.Predict(p.whitened[c], 1)
+	}
+}
+
+// update conditions on one more value, at point at of the pool, without a new fit.
+// prior holds that point's covariances with the pool.
+func (p *process) update(at int, prior []float64, value float64) {
+	spread := p.variance[at] + p.noise*p.noise
+	p.gain += math.Log(spread/(p.noise*p.noise)) / 2
+	deviation := math.Sqrt(spread)
+	surprise, own := (value/p.unit-p.mean[at])/deviation, p.whitened[at]
+	for c, other := range p.whitened {
+		share := (prior[c] - floats.Dot(other, own)) / deviation
+		p.whitened[c] = append(other, share)
+		p.mean[c] += share * surprise
+		p.variance[c] = max(p.variance[c]-share*share, 0)
+	}
+}
+
+// beta is βₜ of Algorithm 1, for a network that is one black box.
+func (p *process) beta() float64 {
+	return normBound + p.noise*math.Sqrt(2*(p.gain+1+math.Log(2/delta)))
+}
+
+// bound is the optimistic value at a point of the pool.
+func (p *process) bound(c int, beta float64) float64 {
+	return p.unit * (p.mean[c] - beta*math.Sqrt(p.variance[c]))
+}
