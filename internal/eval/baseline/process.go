@@ -18,6 +18,9 @@ const (
 	assumedNoise = 0.1
 )
 
+// noiseWindow is how many of the latest visited points the noise is estimated on.
+const noiseWindow = 100
+
 // point is a split, as a position on each domain's grid of targets.
 type point [16]uint8
 
@@ -61,24 +64,15 @@ type process struct {
 // the pool with them.
 func (p *process) fit(among, across [][]float64) {
 	p.unit = p.minUnit
-	var squares, freedom float64
 	for _, m := range p.seen {
 		p.unit = max(p.unit, math.Abs(m.mean))
-		squares, freedom = squares+m.squares, freedom+m.n-1
 	}
 	if p.unit == 0 {
 		p.unit = 1
 	}
-	p.noise = math.Sqrt((squares/(p.unit*p.unit) + assumedNoise*assumedNoise) / (freedom + 1))
-
+	p.noise = p.likeliestNoise(among)
 	var posterior gp.Posterior
-	k, logNoise := make([]float64, len(p.seen)), 0.0
-	for i, m := range p.seen {
-		variance := p.noise * p.noise / m.n
-		copy(k, among[i])
-		posterior.Add(k, 1+variance, m.mean/p.unit)
-		logNoise += math.Log(variance)
-	}
+	logNoise := p.condition(&posterior, among, 0, p.noise)
 	p.gain = max(posterior.LogDet()-logNoise, 0) / 2
 
 	if p.whitened == nil {
@@ -88,6 +82,39 @@ func (p *process) fit(among, across [][]float64) {
 		p.whitened[c] = append(p.whitened[c][:0], across[c]...)
 		p.mean[c], p.variance[c] = posterior.Predict(p.whitened[c], 1)
 	}
+}
+
+// condition fits posterior to the visited points from first on. It returns the
+// logarithm of the product of their noise variances.
+func (p *process) condition(posterior *gp.Posterior, among [][]float64, first int, noise float64) (logNoise float64) {
+	posterior.Reset()
+	k := make([]float64, len(p.seen))
+	for i := first; i < len(p.seen); i++ {
+		variance := noise * noise / p.seen[i].n
+		copy(k, among[i][first:])
+		posterior.Add(k, 1+variance, p.seen[i].mean/p.unit)
+		logNoise += math.Log(variance)
+	}
+	return logNoise
+}
+
+// likeliestNoise is the R that best explains the values. odin measures R from
+// repeats alone, but a whole split is seldom repeated.
+func (p *process) likeliestNoise(among [][]float64) (best float64) {
+	squares, freedom := assumedNoise*assumedNoise, 1.0
+	for _, m := range p.seen {
+		squares, freedom = squares+m.squares/(p.unit*p.unit), freedom+m.n-1
+	}
+	var posterior gp.Posterior
+	bestScore := math.Inf(-1)
+	for step := -10; step <= 6; step++ {
+		noise := assumedNoise * math.Pow(math.Sqrt2, float64(step))
+		p.condition(&posterior, among, max(len(p.seen)-noiseWindow, 0), noise)
+		if score := posterior.LogLikelihood() - squares/(2*noise*noise) - freedom*math.Log(noise); score > bestScore {
+			best, bestScore = noise, score
+		}
+	}
+	return best
 }
 
 // update conditions on one more value, at point at of the pool, without a new fit.
