@@ -48,7 +48,9 @@ func (p *endToEnd) Pick(v budget.View, round []budget.Average, targetsMs []float
 	if len(p.choices) >= p.nextFit {
 		p.latency.minUnit = v.SLAMs()
 		p.renewPool(len(targetsMs))
-		p.fit()
+		across := p.across()
+		p.latency.fit(p.among, across)
+		p.cost.fit(p.among, across)
 		p.nextFit = len(p.choices) + 1 + len(p.choices)/5
 	} else {
 		prior := covariances(p.pool[p.current], p.pool)
@@ -98,13 +100,13 @@ func (p *endToEnd) renewPool(domains int) {
 	}
 }
 
-func (p *endToEnd) fit() {
+// across is the covariances of the pool with the visited points.
+func (p *endToEnd) across() [][]float64 {
 	across := make([][]float64, len(p.pool))
 	for c, candidate := range p.pool {
 		across[c] = covariances(candidate, p.visited)
 	}
-	p.latency.fit(p.among, across)
-	p.cost.fit(p.among, across)
+	return across
 }
 
 // choose takes the least bound on cost among the splits whose bound on latency

@@ -8,15 +8,18 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/gp"
 )
 
-// These are odin's defaults, so that the two differ in nothing but the joint model.
+// These are odin's defaults, so that the comparison is about the joint model.
 const (
-	gridSize    = 32
-	lengthScale = 0.3
-	normBound   = 1
-	delta       = 0.05
+	gridSize  = 32
+	normBound = 1
+	delta     = 0.05
 	// assumedNoise counts as one repeat, until there are real ones.
 	assumedNoise = 0.1
 )
+
+// lengthScale is a share of the range of targets. Like odin's, it is the best of
+// one sweep; it is longer since splits lie further apart than single targets.
+const lengthScale = 2.5
 
 // noiseWindow is how many of the latest visited points the noise is estimated on.
 const noiseWindow = 100
@@ -71,6 +74,11 @@ func (p *process) fit(among, across [][]float64) {
 		p.unit = 1
 	}
 	p.noise = p.likeliestNoise(among)
+	p.project(among, across)
+}
+
+// project computes the posterior at the pool from scratch.
+func (p *process) project(among, across [][]float64) {
 	var posterior gp.Posterior
 	logNoise := p.condition(&posterior, among, 0, p.noise)
 	p.gain = max(posterior.LogDet()-logNoise, 0) / 2
