@@ -32,6 +32,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		newResultsCommand(),
 		newSimCommand(),
 		newLoadCommand(),
 		newEvalCommand(),
