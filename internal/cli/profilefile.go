@@ -36,7 +36,10 @@ func readProfileFile(path string, stdin io.Reader) (text []byte, err error) {
 		return nil, err // it names the file
 	}
 	if err == nil && !json.Valid(text) {
-		text, err = yamlToJSON(text)
+		original := text
+		if text, err = yamlToJSON(original); err != nil && bytes.HasPrefix(bytes.TrimSpace(original), []byte("{")) {
+			_, err = slice.CheckJSON(original) // it was meant as JSON
+		}
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -93,7 +96,7 @@ func (c *converter) value(node *yaml.Node, key string, depth int) error {
 		}
 		c.json.WriteByte(']')
 	default:
-		c.json.Write(scalarJSON(node, key))
+		c.json.Write(scalarJSON(node, slice.Fold(key), depth))
 	}
 	return nil
 }
@@ -159,11 +162,11 @@ func (c *converter) pairs(node *yaml.Node, depth int) (pairs [][2]*yaml.Node, er
 	return pairs, nil
 }
 
-func scalarJSON(node *yaml.Node, key string) []byte {
+func scalarJSON(node *yaml.Node, key string, depth int) []byte {
 	tag := node.ShortTag()
 	// The SD 12E345 is hex, though it reads as a number. One of digits alone is
 	// ambiguous, and is left for the service to refuse.
-	isText := slice.Fold(key) == "name" || slice.Fold(key) == "sd" && strings.ContainsAny(node.Value, "eE")
+	isText := key == "name" && depth == 1 || key == "sd" && strings.ContainsAny(node.Value, "eE")
 	switch {
 	case tag == "!!null":
 		return []byte("null")

@@ -88,7 +88,8 @@ func sliceFacts(s api.Slice) table {
 	for _, info := range s.Profile.PLMNInfoList {
 		t.add("Network:", fmt.Sprintf("PLMN %s-%s, SST %d, SD %s", info.PLMNID.MCC, info.PLMNID.MNC, info.SNSSAI.SST, cmp.Or(info.SNSSAI.SD, "none")))
 	}
-	if others := slices.Sorted(maps.Keys(s.Profile.AdditionalProperties)); len(others) > 0 {
+	others := slices.Sorted(maps.Keys(s.Profile.AdditionalProperties))
+	if others = slices.DeleteFunc(others, func(name string) bool { return name == "sst" }); len(others) > 0 {
 		t.add("Also asks:", strings.Join(others, ", ")+" (see -o yaml)")
 	}
 	t.add("Created:", timestamp(s.CreatedAt))

@@ -101,7 +101,7 @@ func rounded(value float64) string {
 	if value == 0 {
 		return "0"
 	}
-	decimals := 2 - int(math.Floor(math.Log10(math.Abs(value))))
+	decimals := 2 - int(math.Floor(math.Log10(math.Abs(value)*1.0005))) // 9.997 becomes 10.0
 	return strconv.FormatFloat(value, 'f', max(decimals, 0), 64)
 }
 
