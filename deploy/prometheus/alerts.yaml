@@ -1,0 +1,1 @@
+../helm/nsmf/files/alerts.yaml
