@@ -1,0 +1,4 @@
+config:
+  domains:
+    - {name: ran, kind: ran, url: "https://ran.example.net/3GPPManagement"}
+    - {name: transport, kind: transport, url: "https://sdn.example.net"}
