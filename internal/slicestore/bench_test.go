@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"sync/atomic"
+	"syscall"
 	"testing"
 
 	"github.com/odin-nsmf/nsmf/internal/slice"
@@ -18,6 +19,20 @@ const (
 func BenchmarkSQLite(b *testing.B) { benchmarkStore(b, open(b, sqliteURL(b))) }
 
 func BenchmarkPostgres(b *testing.B) { benchmarkStore(b, open(b, testenv.Postgres(b).NewDatabase(b))) }
+
+// measure also reports this process's processor time, which a busy machine distorts less than the clock's.
+func measure(b *testing.B, name string, run func(*testing.B)) {
+	used := func(b *testing.B) int64 {
+		var usage syscall.Rusage
+		must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+		return usage.Utime.Nano() + usage.Stime.Nano()
+	}
+	b.Run(name, func(b *testing.B) {
+		before := used(b)
+		run(b)
+		b.ReportMetric(float64(used(b)-before)/float64(b.N), "cpu-ns/op")
+	})
+}
 
 func benchmarkStore(b *testing.B, s *Store) {
 	ctx, rng := b.Context(), rand.New(rand.NewPCG(1, 2))
@@ -46,7 +61,7 @@ func benchmarkStore(b *testing.B, s *Store) {
 
 	// These write to slices at random, which is the worst case. An op is one slice, with its share of the commit.
 	writeBehind := func(name string, save func(tx *Tx, n int) error) {
-		b.Run(name, func(b *testing.B) {
+		measure(b, name, func(b *testing.B) {
 			for left := b.N; left > 0; left -= benchBatch {
 				must(b, s.Write(ctx, func(tx *Tx) (err error) {
 					for range min(left, benchBatch) {
@@ -74,7 +89,7 @@ func benchmarkStore(b *testing.B, s *Store) {
 	})
 
 	read := func(name string, call func() error) {
-		b.Run(name, func(b *testing.B) {
+		measure(b, name, func(b *testing.B) {
 			for b.Loop() {
 				must(b, call())
 			}
@@ -102,7 +117,7 @@ func benchmarkStore(b *testing.B, s *Store) {
 	var created atomic.Int64
 	create := func() error { return insert(s, newSlice(benchSlices+int(created.Add(1))), "") }
 	read("Create/OneByOne", create)
-	b.Run("Create/Burst", func(b *testing.B) {
+	measure(b, "Create/Burst", func(b *testing.B) {
 		b.SetParallelism(64)
 		b.RunParallel(func(pb *testing.PB) {
 			for pb.Next() {

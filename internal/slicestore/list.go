@@ -38,8 +38,10 @@ func scanEntry(r row, rest ...any) (e Entry, err error) {
 	if err := r.Scan(append([]any{&intent, &report}, rest...)...); err != nil {
 		return e, err
 	}
-	if err = decode(sliceLayout, intent, &e.Slice); err == nil && len(report) > 0 {
-		err = decode(reportLayout, report, &e.Report)
+	err = decode(sliceLayout, intent, &e.Slice)
+	// The owner's next report replaces one that cannot be read, so that must not hide the slice.
+	if decode(reportLayout, report, &e.Report) != nil {
+		e.Report = slice.Report{}
 	}
 	if e.Report.SLAStatus == "" {
 		e.Report.SLAStatus = slice.Unknown

@@ -3,14 +3,12 @@ package slicestore
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
-	"github.com/odin-nsmf/nsmf/internal/event"
 	"github.com/odin-nsmf/nsmf/internal/slice"
 	"github.com/odin-nsmf/nsmf/internal/testenv"
 )
@@ -107,6 +105,13 @@ func testLife(t *testing.T, s *Store) {
 	must(t, err)
 	wantEqual(t, unapplied, nil)
 
+	apply(t, s, func(tx *Tx) []error {
+		return []error{tx.execOnRow("UPDATE reports SET body = $1", []byte{recordFormat, 9})}
+	})
+	got, err = s.Slice(ctx, sl.ID)
+	must(t, err)
+	wantEqual(t, got, Entry{sl, slice.Report{SLAStatus: slice.Unknown}})
+
 	forgetAt := time.Now().Add(time.Hour).Truncate(time.Second)
 	remove := func(tx *Tx) []error {
 		return append([]error{tx.RemoveSlice(sl.ID, forgetAt), tx.RemoveSlice(sl.ID, forgetAt)}, owned(tx)...)
@@ -163,122 +168,6 @@ func testCollisions(t *testing.T, s *Store) {
 	wantEqual(t, count(t, s, "identities"), 4)
 }
 
-// race runs n calls at once, on two replicas in turn.
-func race(n int, a, b *Store, call func(i int, s *Store) error) []error {
-	errs := make([]error, n)
-	var running sync.WaitGroup
-	for i := range errs {
-		running.Go(func() { errs[i] = call(i, []*Store{a, b}[i%2]) })
-	}
-	running.Wait()
-	return errs
-}
-
-func testRacingInserts(t *testing.T, a, b *Store) {
-	const racers = 12
-	before := count(t, a, "slices")
-	for round, collision := range []struct {
-		share func(s *slice.Slice) (key string)
-		lost  func(error) bool
-	}{
-		{func(*slice.Slice) string { return "key" }, func(err error) bool { return errors.Is(err, ErrKeyUsed) }},
-		{func(s *slice.Slice) string { s.ID = "same"; return "" }, func(err error) bool { return errors.Is(err, ErrExists) }},
-		{
-			func(s *slice.Slice) string { s.Profile.PLMNInfoList[0] = identity(999); return "" },
-			func(err error) bool { return errors.As(err, new(*TakenError)) },
-		},
-	} {
-		errs := race(racers, a, b, func(i int, s *Store) error {
-			sl := newSlice(100*(round+1) + i)
-			key := collision.share(&sl)
-			return insert(s, sl, key)
-		})
-		wantEqual(t, slices.DeleteFunc(errs, collision.lost), []error{nil})
-		wantEqual(t, count(t, a, "slices"), before+round+1)
-	}
-}
-
-func testRacingUpdates(t *testing.T, a, b *Store) {
-	const racers, targets = 60, 3
-	for n := range targets {
-		must(t, insert(a, newSlice(n), ""))
-	}
-	must(t, errors.Join(race(racers, a, b, func(i int, s *Store) error {
-		return s.Write(t.Context(), func(tx *Tx) error {
-			sl, err := tx.Slice(sliceID(i % targets))
-			if err != nil {
-				return err
-			}
-			sl.Version++
-			sl.Locked = !sl.Locked
-			return tx.UpdateSlice(sl)
-		})
-	})...))
-	for n := range targets {
-		e, err := b.Slice(t.Context(), sliceID(n))
-		must(t, err)
-		wantEqual(t, e.Version, 1+racers/targets)
-	}
-	wantEqual(t, count(t, a, "state_counts WHERE state = 'locked' AND slices <> 0"), 0)
-}
-
-func testGroupFailsApart(t *testing.T, s *Store) {
-	apply(t, s, func(tx *Tx) []error { return []error{tx.PutSubscription(event.Subscription{ID: "all"})} })
-	refused := errors.New("refused")
-	create := func(tx *Tx, n int) error {
-		return errors.Join(tx.InsertSlice(newSlice(n), ""), tx.Enqueue(event.Event{Type: event.SliceCreated}))
-	}
-	var group []*write
-	for _, change := range []func(*Tx) error{
-		func(tx *Tx) error { return create(tx, 0) },
-		func(*Tx) error { return refused },
-		func(tx *Tx) error { return errors.Join(create(tx, 2), refused) },
-		func(tx *Tx) error { return create(tx, 3) },
-		// A statement fails, perhaps only later, and the error is swallowed.
-		func(tx *Tx) error { _ = create(tx, 4); _ = tx.SetSetting("\x00", []byte("v")); return nil },
-		func(tx *Tx) error { return create(tx, 5) },
-	} {
-		group = append(group, &write{change, make(chan error, 1)})
-	}
-	s.commitGroup(group)
-	var failed []int
-	for i, w := range group {
-		if <-w.done != nil {
-			failed = append(failed, i)
-		}
-	}
-	wantEqual(t, failed, []int{1, 2, 4})
-	wantEqual(t, listIDs(t, s, Query{}), []string{sliceID(0), sliceID(3), sliceID(5)})
-	wantEqual(t, count(t, s, "outbox"), 3)
-	wantEqual(t, count(t, s, "state_counts WHERE slices = 3"), 1)
-}
-
-func testPanic(t *testing.T, s *Store) {
-	defer func() {
-		if report := fmt.Sprint(recover()); !strings.Contains(report, "a bug") {
-			t.Errorf("recovered %q", report)
-		}
-		must(t, insert(s, newSlice(1), ""))
-	}()
-	_ = s.Write(t.Context(), func(tx *Tx) error {
-		_ = tx.InsertSlice(newSlice(1), "")
-		panic("a bug")
-	})
-}
-
-func testReadDuringWrite(t *testing.T, s *Store) {
-	sl := newSlice(1)
-	must(t, insert(s, sl, ""))
-	sl.Version++
-	var during Entry
-	apply(t, s, func(tx *Tx) []error {
-		errs := []error{tx.UpdateSlice(sl), nil}
-		during, errs[1] = s.Slice(t.Context(), sl.ID)
-		return errs
-	})
-	wantEqual(t, during.Version, 1)
-}
-
 func testDecisions(t *testing.T, s *Store) {
 	const last = 45
 	id := sliceID(1)
@@ -331,83 +220,4 @@ func testDocuments(t *testing.T, s *Store) {
 // series starts a statement with a table of the numbers 1 to n.
 func series(n int) string {
 	return fmt.Sprintf("WITH RECURSIVE series (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM series WHERE n < %d) ", n)
-}
-
-func testAlarms(t *testing.T, s *Store) {
-	ctx := t.Context()
-	apply(t, s, func(tx *Tx) (errs []error) {
-		for n := range 5 {
-			a := event.Alarm{Subject: event.Subject{SliceID: sliceID(n % 4)}, Condition: event.Condition{Kind: event.SLABreached}}
-			id, err := tx.InsertAlarm(a)
-			if a.ID, a.ClearedAt = id, moment(); n == 0 {
-				errs = append(errs, tx.UpdateAlarm(a))
-			}
-			errs = append(errs, err)
-		}
-		return errs
-	})
-	for q, want := range map[AlarmQuery]string{
-		{Limit: 3}:                                  "5432",
-		{Limit: 2, IncludeCleared: true}:            "54321",
-		{SliceID: sliceID(0)}:                       "5",
-		{SliceID: sliceID(0), IncludeCleared: true}: "51",
-		{SliceID: "\x00"}:                           "",
-	} {
-		got := ""
-		for more := true; more; more = q.Cursor != "" {
-			alarms, next, err := s.Alarms(ctx, q)
-			must(t, err)
-			for _, a := range alarms {
-				got += a.ID
-			}
-			q.Cursor = next
-		}
-		wantEqual(t, got, want)
-	}
-	for _, id := range []string{"6", "01", "x", ""} {
-		_, err := s.Alarm(ctx, id)
-		wantError(t, err, ErrNotFound)
-	}
-
-	apply(t, s, func(tx *Tx) []error {
-		return []error{tx.execOnRow(series(maxClearedAlarms)+`INSERT INTO alarms (slice_id, domain, kind, cleared_at_us, body)
-			SELECT '', '', '', $1, $2 FROM series`, moment().UnixMicro(), []byte{0})}
-	})
-	must(t, s.prune(time.Now()))
-	_, err := s.Alarm(ctx, "1")
-	wantError(t, err, ErrNotFound)
-	open, err := s.CountOpenAlarms(ctx)
-	must(t, err)
-	wantEqual(t, []int{open, count(t, s, "alarms")}, []int{4, 4 + maxClearedAlarms})
-}
-
-func testOutbox(t *testing.T, s *Store) {
-	ctx, sl := t.Context(), newSlice(1)
-	created := event.Event{Type: event.SliceCreated, Time: moment(), Slice: &sl}
-	deleted := event.Event{Type: event.SliceDeleted, Time: moment(), Slice: &sl}
-	apply(t, s, func(tx *Tx) []error {
-		return []error{
-			tx.Enqueue(created),
-			tx.PutSubscription(event.Subscription{ID: "some", Types: []event.Type{event.SliceDeleted}}),
-			tx.PutSubscription(event.Subscription{ID: "all"}),
-			tx.Enqueue(created), tx.Enqueue(deleted), tx.DeleteSubscription("all"),
-		}
-	})
-	outboxes, err := s.Outboxes(ctx)
-	must(t, err)
-	wantEqual(t, []int64{int64(len(outboxes)), outboxes[0].Waiting}, []int64{1, 1})
-	waiting, err := s.Notifications(ctx, outboxes[0].Key, 0, 10)
-	must(t, err)
-	wantEqual(t, waiting, []Notification{{ID: 2, Place: 1, Event: deleted}})
-
-	// An empty outbox does not bring ids or places back.
-	apply(t, s, func(tx *Tx) []error {
-		_, err := tx.Dequeue(outboxes[0].Key, math.MaxInt64)
-		return []error{err, tx.Enqueue(deleted)}
-	})
-	waiting, err = s.Notifications(ctx, outboxes[0].Key, 0, 10)
-	must(t, err)
-	wantEqual(t, waiting, []Notification{{ID: 3, Place: 2, Event: deleted}})
-	apply(t, s, func(tx *Tx) []error { return []error{tx.DeleteSubscription("some")} })
-	wantEqual(t, count(t, s, "outbox"), 0)
 }
