@@ -143,7 +143,7 @@ func publish(partial, out string, replace bool) error {
 // its header, which says that it has never had such a log.
 func checkRestored(path string) error {
 	if log, err := os.Stat(path + "-wal"); err != nil || log.Size() == 0 {
-		return nil //nolint:nilerr // No log is the usual case.
+		return nil
 	}
 	file, err := os.Open(path)
 	if err != nil {

@@ -54,21 +54,17 @@ func TestOpenExplains(t *testing.T) {
 	}
 }
 
-// TestHoldStore is the other process of TestOneProcessAtATime.
-func TestHoldStore(t *testing.T) {
-	url := os.Getenv("NSMF_TEST_HOLD_STORE")
-	if url == "" {
-		t.Skip("runs only as another test's child")
-	}
-	must(t, insert(open(t, url), newSlice(1), ""))
-	fmt.Println("holding")
-	_, _ = io.Copy(io.Discard, os.Stdin)
-}
-
 func TestOneProcessAtATime(t *testing.T) {
+	// The test runs itself as the other process.
+	if url := os.Getenv("NSMF_TEST_HOLD_STORE"); url != "" {
+		must(t, insert(open(t, url), newSlice(1), ""))
+		fmt.Println("holding")
+		_, _ = io.Copy(io.Discard, os.Stdin)
+		return
+	}
 	dir := t.TempDir()
 	path, backup := filepath.Join(dir, "nsmf.db"), filepath.Join(dir, "backup.db")
-	child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestHoldStore$")
+	child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestOneProcessAtATime$")
 	child.Env = append(os.Environ(), "NSMF_TEST_HOLD_STORE=sqlite:"+path)
 	_, err := child.StdinPipe()
 	must(t, err)
