@@ -3,6 +3,7 @@ package figure
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -24,7 +25,7 @@ type measure struct {
 
 func paperMeasures() []measure {
 	return []measure{
-		{"regret", "Regret", "cost above the optimum's, summed", func(m eval.Measures) float64 { return m.Regret }},
+		{"regret", "Regret", "cost above the optimum's", func(m eval.Measures) float64 { return m.Regret }},
 		{"violation", "Violation", "mean excess, % of the SLA", func(m eval.Measures) float64 { return 100 * m.Violation }},
 		{"satisfaction", "Satisfaction", "% of rounds within the SLA", func(m eval.Measures) float64 { return 100 * m.Satisfaction }},
 		{"latency", "Mean latency", "ms", func(m eval.Measures) float64 { return m.MeanLatencyMs }},
@@ -138,7 +139,26 @@ func newLinePanel(title, x, y string) *plot.Plot {
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = rgb(0xe8e8e8), rgb(0xe8e8e8)
 	panel.Add(grid)
+	panel.Y.Tick.Marker = plot.TickerFunc(roundTicks)
 	return panel
+}
+
+// roundTicks are multiples of 1, 2 or 5. Unlike the library's, they never skip zero.
+func roundTicks(low, high float64) (ticks []plot.Tick) {
+	const most = 6
+	decade := math.Pow(10, math.Floor(math.Log10((high-low)/most)))
+	step := decade
+	for _, factor := range []float64{2, 5, 10} {
+		if (high-low)/step > most {
+			step = factor * decade
+		}
+	}
+	for i := range most + 1 {
+		if value := (math.Ceil(low/step) + float64(i)) * step; value <= high {
+			ticks = append(ticks, plot.Tick{Value: value, Label: fmt.Sprintf("%.6g", value)})
+		}
+	}
+	return ticks
 }
 
 func addSeries(panel *plot.Plot, policy string, points plotter.XYs) key {
