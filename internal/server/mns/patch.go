@@ -3,9 +3,9 @@ package mns
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"maps"
 	"net/http"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -134,7 +134,7 @@ func (p patch) changes(current resource) (attributes, error) {
 		for name, old := range before.Attributes {
 			if now, kept := changes[name]; !kept {
 				changes[name] = json.RawMessage("null")
-			} else if jsonpatch.Equal(old, now) {
+			} else if sameJSON(old, now) {
 				delete(changes, name)
 			}
 		}
@@ -149,7 +149,14 @@ func (p patch) changes(current resource) (attributes, error) {
 
 func alters(changes, before attributes, name string) bool {
 	value, given := changes[name]
-	return given && !(before[name] != nil && jsonpatch.Equal(value, before[name]))
+	return given && !sameJSON(value, before[name])
+}
+
+// sameJSON stands in for the library's comparison, which panics on a list that
+// holds null, and tells 30 from 30.0. An absent value equals nothing.
+func sameJSON(a, b json.RawMessage) bool {
+	var first, second any
+	return json.Unmarshal(a, &first) == nil && json.Unmarshal(b, &second) == nil && reflect.DeepEqual(first, second)
 }
 
 // apply returns all the attributes that the operations leave.
@@ -157,7 +164,15 @@ func (p patch) apply(document []byte) (attributes, error) {
 	options := jsonpatch.NewApplyOptions()
 	options.SupportNegativeIndices = false
 	for i, op := range p.operations {
-		op.Path, op.From = respellPointer(document, op.Path), respellPointer(document, op.From)
+		var current json.RawMessage
+		op.Path, current = follow(document, op.Path)
+		op.From, _ = follow(document, op.From)
+		if op.Op == "test" {
+			if !sameJSON(current, op.Value) {
+				return nil, badOp(i, http.StatusConflict, "the test of %.200s failed", op.Path)
+			}
+			continue
+		}
 		text, err := json.Marshal([]operation{op})
 		if err != nil {
 			return nil, err
@@ -170,8 +185,6 @@ func (p patch) apply(document []byte) (attributes, error) {
 			_, err = slice.CheckJSON(document)
 		}
 		switch {
-		case errors.Is(err, jsonpatch.ErrTestFailed):
-			return nil, badOp(i, http.StatusConflict, "the test of %.200s failed", op.Path)
 		case err != nil:
 			return nil, badOp(i, http.StatusBadRequest, "%.400v", err)
 		case len(document) > maxPatchedBytes:
@@ -185,24 +198,26 @@ func (p patch) apply(document []byte) (attributes, error) {
 	return p.class.open(e, p.id)
 }
 
-// respellPointer spells each step as the document does, as far as the document has it.
-func respellPointer(document json.RawMessage, pointer string) string {
+// follow spells a pointer's steps as the document does, as far as the document
+// has them, and returns the value that it leads to, or nil.
+func follow(document json.RawMessage, pointer string) (string, json.RawMessage) {
 	steps := strings.Split(pointer, "/")
 	for i := 1; i < len(steps) && document != nil; i++ {
 		var object map[string]json.RawMessage
 		var list []json.RawMessage
 		if json.Unmarshal(document, &object) == nil {
-			if _, exact := object[steps[i]]; !exact {
-				steps[i] = respellStep(steps[i], slices.Sorted(maps.Keys(object)))
+			name := strings.ReplaceAll(strings.ReplaceAll(steps[i], "~1", "/"), "~0", "~")
+			if _, exact := object[name]; !exact {
+				name = respellStep(name, slices.Sorted(maps.Keys(object)))
 			}
-			document = object[steps[i]]
+			document, steps[i] = object[name], strings.ReplaceAll(strings.ReplaceAll(name, "~", "~0"), "/", "~1")
 		} else if n, err := strconv.Atoi(steps[i]); err == nil && json.Unmarshal(document, &list) == nil && n >= 0 && n < len(list) {
 			document = list[n]
 		} else {
-			break
+			document = nil
 		}
 	}
-	return strings.Join(steps, "/")
+	return strings.Join(steps, "/"), document
 }
 
 func respellStep(step string, names []string) string {

@@ -44,7 +44,7 @@ func TestLifeOfANetworkSlice(t *testing.T) {
 	oss.do(http.StatusPreconditionFailed, http.MethodDelete, plant, "", "If-Match: "+version)
 
 	oss.do(http.StatusOK, http.MethodPatch, plant, `[
-		{"op": "test", "path": "#/attributes/serviceProfileList/0/dllatency", "value": 35},
+		{"op": "test", "path": "#/attributes/serviceProfileList/0/dllatency", "value": 35.0},
 		{"op": "replace", "path": "/attributes/serviceProfileList/0/latency", "value": "30ms"},
 		{"op": "copy", "from": "/attributes/serviceProfileList/0/dLLatency", "path": "/attributes/serviceProfileList/0/ulLatency"},
 		{"op": "replace", "path": "/attributes/administrativeState", "value": "LOCKED"}]`, jsonPatch,
