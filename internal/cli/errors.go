@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/url"
@@ -109,6 +110,9 @@ func failureOf(err error) *failure {
 	}
 	if errors.Is(err, context.Canceled) {
 		return &failure{exitInterrupted, "interrupted", ""}
+	}
+	if _, broken := errors.AsType[*net.OpError](err); broken || errors.Is(err, io.ErrUnexpectedEOF) {
+		return &failure{exitUnavailable, "the reply was cut short: " + err.Error(), "Try again."}
 	}
 	return &failure{exitError, err.Error(), ""}
 }

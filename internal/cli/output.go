@@ -85,7 +85,7 @@ func (p *printer) encode(value any, indent string) {
 }
 
 func (p *printer) write(text string) {
-	if p.err == nil {
+	if p.err == nil && text != "" {
 		_, p.err = io.WriteString(p.out, text)
 	}
 }

@@ -25,7 +25,7 @@ func attributeFlags() []attributeFlag {
 		{"ul-reliability", "uLReliability", "the `percent` of uplink packets that must arrive"},
 		{"plmn", "plmnId", "the network, as `MCC-MNC`"},
 		{"sst", "sst", "the slice `type`: a number, eMBB, URLLC, MIoT or V2X"},
-		{"sd", "sd", "the slice differentiator: six `hex` digits"},
+		{"sd", "sd", "the slice differentiator: six `hex` digits; a new slice needs --sst with it"},
 	}
 }
 

@@ -72,6 +72,21 @@ func TestOneCallersRateIsItsOwn(t *testing.T) {
 	c.as(otherToken).get(slicesPath).want(200)
 }
 
+func TestWithoutItsStoreTheServiceIsAliveButNotReady(t *testing.T) {
+	t.Parallel()
+	c := start(t)
+	c.Stop()
+	closed := httptest.NewServer(c.Service.Handler())
+	defer closed.Close()
+	c.URL = closed.URL
+	c.get("/healthz").want(200)
+	for _, r := range []reply{c.get("/readyz"), c.do("POST", slicesPath, `{"dLLatency": 30}`)} {
+		if r.wantProblem(503, api.ProblemCodeUnavailable, ""); r.header.Get("Retry-After") == "" {
+			t.Errorf("%s: no Retry-After", r.call)
+		}
+	}
+}
+
 func TestCallersCannotAddMetricSeries(t *testing.T) {
 	t.Parallel()
 	c := start(t)

@@ -209,6 +209,16 @@ func TestAnIssuerMayBeDown(t *testing.T) {
 	testenv.Eventually(t, "the new key is accepted", accepted(second))
 }
 
+func TestKeysSurviveAnOutageThatInterruptsTheirRenewal(t *testing.T) {
+	issuer := startIssuer(t)
+	a, token := issuer.authenticator(unpaced()), issuer.sign(writes)
+	wantError(t, a, token, nil)
+	_, err := a.issuer.discover()
+	must(t, err)
+	issuer.down.Store(true)
+	wantError(t, a, token, nil)
+}
+
 func TestForgeriesDoNotFloodTheIssuer(t *testing.T) {
 	issuer := startIssuer(t)
 	forged := issuer.sign(writes)

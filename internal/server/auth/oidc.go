@@ -36,7 +36,9 @@ type issuer struct {
 
 	discovery singleflight.Group
 	keys      atomic.Pointer[keys]
-	down      atomic.Bool
+	// proven last verified a token, so it has keys, which a renewed verifier has yet to fetch.
+	proven atomic.Pointer[oidc.IDTokenVerifier]
+	down   atomic.Bool
 }
 
 type keys struct {
@@ -62,11 +64,15 @@ func (i *issuer) identify(ctx context.Context, raw string) (httpio.Identity, err
 		return httpio.Identity{}, ErrIssuerDown
 	}
 	token, err := verifier.Verify(ctx, raw)
+	if proven := i.proven.Load(); err == nil {
+		i.proven.Store(verifier)
+	} else if lacksKeys(err) && proven != nil && proven != verifier {
+		token, err = proven.Verify(ctx, raw)
+	}
 	if _, expired := errors.AsType[*oidc.TokenExpiredError](err); expired {
 		return httpio.Identity{}, ErrExpired
 	}
-	// The library flattens this error, so only its text tells an outage from a forgery.
-	if err != nil && strings.HasPrefix(err.Error(), "failed to verify signature: fetching keys") {
+	if lacksKeys(err) {
 		if ctx.Err() == nil {
 			i.noteOutage(err)
 		}
@@ -78,6 +84,11 @@ func (i *issuer) identify(ctx context.Context, raw string) (httpio.Identity, err
 		return httpio.Identity{}, ErrInvalid
 	}
 	return i.identity(claims)
+}
+
+// lacksKeys tells an outage from a forgery. The library flattens the error, so only its text is left.
+func lacksKeys(err error) bool {
+	return err != nil && strings.HasPrefix(err.Error(), "failed to verify signature: fetching keys")
 }
 
 func (i *issuer) identity(claims map[string]any) (httpio.Identity, error) {
