@@ -7,7 +7,7 @@ RACE    := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)
 
 export PATH := $(TOOLS):$(PATH)
 
-.PHONY: build demo test lint generate dist clean
+.PHONY: build demo test test-chart test-bench results bench lint generate dist clean
 
 build: ## bin/nsmf and bin/nsmf-lab
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
@@ -19,10 +19,21 @@ demo: ## the service, simulated domains and a few slices
 test: ## every test; names those skipped for want of a server or data
 	go run ./internal/testenv/summary go test -json $(RACE) -timeout 14m ./...
 
-lint: $(TOOLS)/golangci-lint ## the type checker and the linters
+test-chart: ## lint and render the Helm chart, in a module of its own
+	go -C test/chart test -vet=off -count=1 ./...
+
+test-bench: ## the tests of the benchmarks' module
+	go -C bench test -vet=off ./...
+
+results: build ## the tables and plots of docs/results.md
+	bin/nsmf-lab results
+
+bench: ## one decision, beside its peers; needs Debian's python3-sklearn
+	go -C bench run .
+
+lint: $(TOOLS)/golangci-lint ## the type checker and the linters, on every module
 	go build ./...
-	go vet ./...
-	golangci-lint run ./...
+	for module in . bench test/chart; do (cd $$module && go vet ./... && golangci-lint run ./...) || exit 1; done
 
 generate: $(TOOLS)/oapi-codegen ## the code that api/openapi.yaml describes
 	go generate ./...

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -51,12 +52,13 @@ type domain struct {
 	queue    *pushQueue
 	// faultLog keeps a fault that hits every slice from filling the log.
 	faultLog rate.Sometimes
+	// pollDuration is the last feedback request's.
+	pollDuration atomic.Int64
 
 	mu            sync.Mutex
 	polls, pushes streak
 	health        Health
 	lastSuccess   time.Time
-	pollDuration  time.Duration
 }
 
 // streak is the failures in a row of one kind of call.
@@ -90,11 +92,10 @@ func newDomain(o *Orchestrator, index int, settings config.Domain, transport htt
 	}, nil
 }
 
-func (d *domain) notePoll(err error, took time.Duration) {
+func (d *domain) notePoll(err error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.polls.note(err)
-	d.pollDuration = took
 	if err == nil {
 		d.lastSuccess = time.Now()
 	}
@@ -143,7 +144,7 @@ func (o *Orchestrator) Domains() []DomainHealth {
 		d.mu.Lock()
 		all[i] = DomainHealth{
 			Name: d.settings.Name, Kind: d.settings.Kind, Health: d.health, QueryEpoch: d.settings.QueryEpoch,
-			LastSuccess: d.lastSuccess, LastError: d.lastError(), PollDuration: d.pollDuration,
+			LastSuccess: d.lastSuccess, LastError: d.lastError(), PollDuration: time.Duration(d.pollDuration.Load()),
 		}
 		d.mu.Unlock()
 		all[i].PendingPushes = d.queue.pending()

@@ -46,7 +46,7 @@ func TestManySlicesArePolledInBatches(t *testing.T) {
 		for range 1001 {
 			<-created
 		}
-		time.Sleep(1500 * time.Millisecond)
+		time.Sleep(9 * time.Second)
 		core := w.network.Domain("core")
 		before := core.Counters()
 		time.Sleep(5 * time.Second)

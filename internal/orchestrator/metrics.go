@@ -50,7 +50,7 @@ func newMetrics(registerer prometheus.Registerer) *metrics {
 		dropped:      counter("nsmf_samples_dropped_total", "Samples that were malformed, or about other subnets.", "domain"),
 		pushes:       counter("nsmf_pushes_total", "Calls that create, update or delete a subnet.", "domain", "operation"),
 		pushErrors:   counter("nsmf_push_errors_total", "Pushes that failed.", "domain", "kind"),
-		pollDuration: byDomain("nsmf_poll_duration_seconds", "Time that a poll took, all batches together."),
+		pollDuration: byDomain("nsmf_poll_duration_seconds", "Time that one batch of a poll took."),
 		pushDuration: byDomain("nsmf_push_duration_seconds", "Time that a push took."),
 	}
 	m.missedDecisions = m.missedTicks.WithLabelValues("decide", "")

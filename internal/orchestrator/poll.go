@@ -33,20 +33,19 @@ type poller struct {
 func (d *domain) pollLoop(ctx context.Context) {
 	p := &poller{domain: d}
 	missed := func(ticks int) { d.metrics.missedPolls.Add(float64(ticks)) }
-	every(ctx, 0, d.settings.QueryEpoch, func(time.Time) {
-		began := time.Now()
-		if began.Before(p.notBefore) {
+	// A small offset keeps domains with like epochs from answering all at once.
+	offset := min(d.settings.QueryEpoch, time.Second) / 97 * time.Duration(d.index)
+	every(ctx, offset, d.settings.QueryEpoch, func(due time.Time) {
+		if time.Now().Before(p.notBefore) {
 			missed(1)
 			return
 		}
-		err := p.poll(ctx)
+		err := p.poll(ctx, due)
 		if ctx.Err() != nil {
 			return
 		}
-		took := time.Since(began)
 		d.metrics.polls.Inc()
-		d.metrics.pollDuration.Observe(took.Seconds())
-		d.notePoll(err, took)
+		d.notePoll(err)
 		if err != nil {
 			d.metrics.pollErrors.Inc()
 			p.notBefore = time.Now().Add(faultOf(err).RetryAfter)
@@ -54,8 +53,9 @@ func (d *domain) pollLoop(ctx context.Context) {
 	}, missed)
 }
 
-// poll asks for every subnet's latest samples, in batches. With no subnet it still asks once, to learn the domain's health.
-func (p *poller) poll(ctx context.Context) error {
+// poll asks for every subnet's latest samples, in batches that are spread over
+// the first half of the epoch. With no subnet it still asks once, to learn the domain's health.
+func (p *poller) poll(ctx context.Context, due time.Time) error {
 	p.entries, p.subnets = p.entries[:0], p.subnets[:0]
 	defer func() { clear(p.entries) }()
 	for entry := range p.o.driven() {
@@ -65,13 +65,18 @@ func (p *poller) poll(ctx context.Context) error {
 	}
 	size := min(p.client.BatchSize(), max(len(p.subnets), 1))
 	batches := max((len(p.subnets)+size-1)/size, 1)
+	gap := p.settings.QueryEpoch / 2 / time.Duration(batches)
 
 	var next atomic.Int64
+	var unavailable atomic.Bool
 	var failures [pollWorkers]error
 	var workers sync.WaitGroup
 	for w := range min(pollWorkers, batches) {
 		workers.Go(func() {
 			for batch := int(next.Add(1)) - 1; batch < batches; batch = int(next.Add(1)) - 1 {
+				if !sleep(ctx, time.Until(due.Add(gap*time.Duration(batch)))) || unavailable.Load() {
+					return
+				}
 				from, to := batch*size, min((batch+1)*size, len(p.subnets))
 				err := p.pollBatch(ctx, p.entries[from:to], p.subnets[from:to], &p.feedback[w])
 				if err == nil {
@@ -79,7 +84,7 @@ func (p *poller) poll(ctx context.Context) error {
 				}
 				// One malformed reply says nothing of the next, but a domain that is unavailable is left in peace.
 				if failures[w] = err; nssmfclient.KindOf(err) == nssmfclient.Unavailable {
-					next.Store(int64(batches))
+					unavailable.Store(true)
 				}
 			}
 		})
@@ -95,11 +100,15 @@ func (p *poller) poll(ctx context.Context) error {
 
 func (p *poller) pollBatch(ctx context.Context, entries []*driven, subnets []string, feedback *nssmfclient.Feedback) error {
 	askedAt := time.Now()
-	if err := p.client.Poll(ctx, subnets, feedback); err != nil {
+	err := p.client.Poll(ctx, subnets, feedback)
+	now := time.Now()
+	p.metrics.pollDuration.Observe(now.Sub(askedAt).Seconds())
+	p.pollDuration.Store(int64(now.Sub(askedAt)))
+	if err != nil {
 		return err
 	}
 
-	now, fresh, place := time.Now(), 0, 0
+	fresh, place := 0, 0
 	for i := range feedback.Samples {
 		sample := &feedback.Samples[i]
 		// Most domains answer in the order asked, which saves the look-up.

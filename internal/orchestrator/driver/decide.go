@@ -15,6 +15,11 @@ const maxDomains = 16
 // cannot say that it lost a subnet, is pushed to again.
 const blindRepushSilences = 4
 
+// roundGraceShare is the part of an epoch, as 1/n, that a round waits for a
+// late sample. With none, jitter would cost rounds; with all of it, every
+// slice would end up deciding at the slowest domain's poll.
+const roundGraceShare = 4
+
 // Tick marks a decision epoch.
 func (d *Driver) Tick(now time.Time) {
 	switch {
@@ -23,6 +28,7 @@ func (d *Driver) Tick(now time.Time) {
 	case d.running():
 		for dir := range d.lanes {
 			if d.lanes[dir].budget != nil {
+				d.lanes[dir].roundDueUntil = now.Add(d.env.DecisionEpoch / roundGraceShare)
 				d.round(dir, now)
 				d.checkSilence(dir, now)
 			}
@@ -31,10 +37,11 @@ func (d *Driver) Tick(now time.Time) {
 	}
 }
 
-// round makes a scheduled decision, or leaves it due until every domain has a new sample.
+// round makes the scheduled decision that is due, if every domain has a new sample.
 func (d *Driver) round(dir int, now time.Time) {
 	l := &d.lanes[dir]
-	if l.roundDue = !l.budget.RoundReady(); !l.roundDue {
+	if l.budget.RoundReady() {
+		l.roundDueUntil = time.Time{}
 		// A split is given the time to take effect, so that loosening is never starved by new tightenings.
 		d.decide(dir, slice.TriggerScheduled, l.pinned || d.env.Frozen() || d.moving(dir), now)
 	}

@@ -75,8 +75,8 @@ type Driver struct {
 type lane struct {
 	budget *budget.Budget
 	pinned bool
-	// roundDue is set when a tick found a domain without a new sample.
-	roundDue bool
+	// roundDueUntil is how long a tick's round waits for a domain's new sample.
+	roundDueUntil time.Time
 }
 
 // New drives a slice that no domain has heard of.

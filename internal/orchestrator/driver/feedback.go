@@ -48,7 +48,7 @@ func (d *Driver) Observe(domain int, sample Sample, now time.Time) bool {
 	if lane.budget.Observe(domain, sample.Sample) {
 		d.decide(dir, slice.TriggerBreach, lane.pinned || d.env.Frozen(), now)
 	}
-	if lane.roundDue {
+	if now.Before(lane.roundDueUntil) {
 		d.round(dir, now)
 	}
 	d.judge(now)

@@ -130,9 +130,10 @@ func (d *Driver) alarmDetail(kind event.AlarmKind, now time.Time) string {
 }
 
 func describeMiss(b slice.Budget) string {
-	text := fmt.Sprintf("%s latency SLA of %g ms", b.Direction, b.SLAMs)
+	link := [...]string{"downlink", "uplink"}[b.Direction.Index()]
+	text := fmt.Sprintf("%s latency SLA of %g ms", link, b.SLAMs)
 	if b.LatencyMs != nil {
-		text = fmt.Sprintf("%s latency of %.4g ms against an SLA of %g ms", b.Direction, *b.LatencyMs, b.SLAMs)
+		text = fmt.Sprintf("%s latency of %.4g ms against an SLA of %g ms", link, *b.LatencyMs, b.SLAMs)
 	}
 	if r := b.Reliability; r != nil && r.Percent != nil {
 		text += fmt.Sprintf(", reliability of %.7g%% against %g%%", *r.Percent, r.SLAPercent)
