@@ -81,7 +81,7 @@ export class Chart {
       axes: [
         { ...axis, size: 26, gap: 6, space: xLabels ? 90 : 50, grid: { show: false }, values: xLabels ?? numbers },
         {
-          ...axis, gap: 8, space: 34, values: numbers, grid: { stroke: paint("var(--line)"), width: 1 },
+          ...axis, gap: 8, space: 26, values: numbers, grid: { stroke: paint("var(--line)"), width: 1 },
           size: (_, labels) => 14 + 6.5 * Math.max(3, ...(labels ?? []).map((label) => label.length)),
         },
       ],

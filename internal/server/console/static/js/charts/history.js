@@ -19,11 +19,11 @@ export function historyCharts(epochSeconds, beside) {
   const element = h("div.page",
     h("div.beside",
       card("history", "Latency by domain, ms", picker, latency.element, domainKeys,
-        h("p.note", "Areas are what this page has watched. Before that, only the measurement at each decision is known, drawn as a column.")),
+        h("p.note", "Areas are what this console has watched. Elsewhere, only the measurement at each decision is known: those are the columns.")),
       beside),
     h("div.pair",
-      card("history", "Split: targets, ms", legend(["SLA", "var(--text)", "dashed"]), split.element),
-      card("history", "Cost", legend(["Measured", "var(--accent)", "solid"], ["Equal split (estimate)", "var(--muted)", "dashed"]), cost.element)));
+      card("history", "Targets by domain, ms", legend(["SLA", "var(--text)", "dashed"]), split.element),
+      card("history", "Cost", legend(["This split", "var(--accent)", "solid"], ["Equal split (estimate)", "var(--muted)", "dashed"]), cost.element)));
 
   let [span] = spans.find(([length]) => length >= roundsShown * epochSeconds);
 

@@ -45,7 +45,7 @@ export function costView(frame) {
     ...timeAxis(frame, rows),
     label: "Cost over time, beside the estimate for an equal split",
     series: [{ values: estimates, line: "var(--muted)", dash: dashes() }, { values: totals, line: "var(--accent)", width: 2 }],
-    tip: (i) => totals[i] != null && { title: when(rows[i]), rows: [["Cost", cost(totals[i])], ["Equal split (estimate)", cost(estimates[i])]] },
+    tip: (i) => totals[i] != null && { title: when(rows[i]), rows: [["This split", cost(totals[i])], ["Equal split (estimate)", cost(estimates[i])]] },
     draw(plot, colour) {
       rows.forEach((row, i) => row.time >= frame.start && alone(totals, i) && dot(plot, row.time, totals[i], 2.5, colour("var(--accent)")));
     },

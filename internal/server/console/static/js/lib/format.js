@@ -56,7 +56,11 @@ export function duration(seconds) {
 
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-export const sentence = (text) => capitalised(text) + (/[.!?]$/.test(text) ? "" : ".");
+/** Keeps each number on one line with its unit. */
+export const unbroken = (text) => text.replace(/(\d) ms\b/g, "$1\u00a0ms");
+
+/** One of the service's messages, as a sentence. A field's name, such as dLLatency, keeps its case. */
+export const sentence = (text) => unbroken(/^[a-z]+[ ,]/.test(text) ? capitalised(text) : text) + (/[.!?]$/.test(text) ? "" : ".");
 
 export const directionName = (direction) => (direction === "dl" ? "Downlink" : "Uplink");
 

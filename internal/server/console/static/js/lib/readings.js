@@ -14,7 +14,7 @@ export class Readings {
 
   record(slice) {
     for (const budget of slice.budgets) {
-      const key = `${slice.id} ${budget.direction}`;
+      const key = keyOf(slice, budget.direction);
       const log = this.#byBudget.get(key) ?? { readings: [], seenAt: -Infinity };
       this.#byBudget.delete(key); // the map's order is that of last use
       this.#byBudget.set(key, log);
@@ -44,8 +44,8 @@ export class Readings {
    * A budget's readings and decisions in the order of time. A row is `joined` if the console was
    * watching all the while since the row before it.
    */
-  timeline(id, direction, decisions) {
-    const readings = this.#byBudget.get(`${id} ${direction}`)?.readings ?? [];
+  timeline(slice, direction, decisions) {
+    const readings = this.#byBudget.get(keyOf(slice, direction))?.readings ?? [];
     const decided = decisions.map(({ time, slaMs, domains, trigger }) => ({ time: seconds(time), slaMs, domains, trigger }));
     const rows = [...readings, ...decided].sort((a, b) => a.time - b.time);
     let watching = false;
@@ -56,5 +56,8 @@ export class Readings {
     return rows;
   }
 }
+
+// An id can be used again once its slice is gone.
+const keyOf = (slice, direction) => `${slice.id} ${slice.createdAt} ${direction}`;
 
 export const seconds = (time) => Date.parse(time) / 1000;

@@ -2,31 +2,31 @@ import { curveCharts } from "../charts/curves.js";
 import { historyCharts } from "../charts/history.js";
 import { get, slicePath } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { directionName, sliceName } from "../lib/format.js";
+import { count, directionName, sliceName } from "../lib/format.js";
 import { seconds } from "../lib/readings.js";
 import { alarmList, openFirst } from "../widgets/alarmlist.js";
 import { card, empty, loading } from "../widgets/card.js";
 import { choice } from "../widgets/choice.js";
 import { status } from "../widgets/status.js";
-import { DecisionLog, decisionList } from "./slice/decisions.js";
+import { DecisionLog } from "./slice/decisionlog.js";
+import { decisionList } from "./slice/decisions.js";
 import { figures, shareTable } from "./slice/figures.js";
 import { heading, notices } from "./slice/heading.js";
 
 const alarmsShown = 5;
-const decisionsStep = 8;
 
 export function slicePage(app, id) {
   document.title = "Slice · nsmf";
-  const [top, shares, decisions, alarms] = [h("div.page", loading()), h("div.scroll"), h("div"), h("div")];
-  const history = historyCharts(app.session.decisionEpochSeconds, card("shares", "Split now", undefined, shares));
+  const [top, round, shares, alarms] = [h("div.page", loading()), h("span.note.number"), h("div.scroll"), h("div")];
+  const decisions = decisionList();
+  const history = historyCharts(app.session.decisionEpochSeconds, card("shares", "Split now", round, shares));
   const curves = curveCharts();
   const charts = h("div.page", { hidden: true }, history.element, curves.element);
-  const logs = h("div.beside", { hidden: true }, card("decisions", "Decisions", undefined, decisions), card("slice-alarms", "Alarms", undefined, alarms));
+  const logs = h("div.beside", { hidden: true }, decisions.element, card("slice-alarms", "Alarms", undefined, alarms));
   const element = h("div.page", top, charts, logs);
 
   const log = new DecisionLog(id);
   let latest, direction;
-  let decisionsShown = decisionsStep;
 
   async function load(signal) {
     try {
@@ -55,13 +55,14 @@ export function slicePage(app, id) {
     document.title = `${sliceName(slice)} · nsmf`;
 
     patch(top, heading(app, slice), notices(app, slice), slice.budgets.length > 1 && directions(slice, budget), budget && figures(budget, measured));
-    patch(decisions, decisionList(decided, decisionsShown, showMore));
+    decisions.show(decided);
     patch(alarms, latest.alarms.length ? alarmList(app, latest.alarms, { named: false }) : empty("This slice has raised no alarm."));
     logs.hidden = false;
     charts.hidden = !budget;
     if (!budget) return;
+    patch(round, `Round ${count(budget.round)}`);
     patch(shares, shareTable(budget, measured));
-    history.show(budget, app.readings.timeline(id, budget.direction, decided), seconds(slice.reportedAt ?? slice.updatedAt));
+    history.show(budget, app.readings.timeline(slice, budget.direction, decided), seconds(slice.reportedAt ?? slice.updatedAt));
     curves.show(latest.models.find((model) => model.direction === budget.direction)?.domains ?? [], budget.slaMs);
   }
 
@@ -71,11 +72,6 @@ export function slicePage(app, id) {
       direction = value;
       render();
     }));
-  }
-
-  function showMore() {
-    decisionsShown += 3 * decisionsStep;
-    render();
   }
 
   function close() {

@@ -1,11 +1,10 @@
-import { get, slicePath } from "../../lib/api.js";
-import { h } from "../../lib/dom.js";
-import { clock, count, ms } from "../../lib/format.js";
-import { empty } from "../../widgets/card.js";
+import { h, patch } from "../../lib/dom.js";
+import { capitalised, clock, count, ms, unbroken } from "../../lib/format.js";
+import { card, empty } from "../../widgets/card.js";
+import { choice } from "../../widgets/choice.js";
 import { domainLabel } from "../../widgets/split.js";
 
-const maxKept = 1000;
-const refreshSize = 10;
+const step = 8;
 
 const triggers = {
   initial: "First split",
@@ -16,35 +15,27 @@ const triggers = {
   operator: "Operator",
 };
 
-/** A slice's decisions, newest first. After the first load, it asks only for the latest. */
-export class DecisionLog {
-  #path;
-  decisions = [];
+export function decisionList() {
+  const [picker, body] = [h("div"), h("div")];
+  let shown = step;
+  let routine = true;
 
-  constructor(id) {
-    this.#path = slicePath(id, "decisions");
+  function show(all) {
+    const decisions = all.filter((decision) => routine || decision.trigger !== "scheduled");
+    const showOlder = () => {
+      shown += 3 * step;
+      show(all);
+    };
+    patch(picker, choice("Decisions to show", [[true, "All"], [false, "Without learning"]], routine, (value) => {
+      routine = value;
+      show(all);
+    }));
+    patch(body,
+      decisions.length ? h("ol", decisions.slice(0, shown).map(item)) : empty(all.length ? "Every decision kept is a step of learning." : "No split has been chosen yet."),
+      decisions.length > shown && h("div.pager", h("span", `${count(shown)} of ${count(decisions.length)}`), h("button", { onclick: showOlder }, "Show older")));
   }
 
-  async update(signal) {
-    const newest = this.decisions[0]?.sequence;
-    if (newest) {
-      const { items } = await get(this.#path, { limit: refreshSize }, signal);
-      if (items.some((decision) => decision.sequence === newest)) {
-        this.decisions = [...items.filter((decision) => decision.sequence > newest), ...this.decisions].slice(0, maxKept);
-        return;
-      }
-    }
-    this.decisions = (await get(this.#path, { limit: maxKept }, signal)).items;
-  }
-}
-
-export function decisionList(decisions, shown, showMore) {
-  if (decisions.length === 0) return empty("No split has been chosen yet.");
-  return [
-    h("ol", decisions.slice(0, shown).map(item)),
-    decisions.length > shown && h("div.pager",
-      h("span", `${count(shown)} of ${count(decisions.length)}`), h("button", { onclick: showMore }, "Show older")),
-  ];
+  return { element: card("decisions", "Decisions", picker, body), show };
 }
 
 function item({ sequence, time, round, trigger, reason, slaMs, domains }) {
@@ -52,8 +43,9 @@ function item({ sequence, time, round, trigger, reason, slaMs, domains }) {
     const [from, to] = [ms(previousTargetMs, slaMs), ms(targetMs, slaMs)];
     return h("span", domainLabel(name, index), " ", previousTargetMs && from !== to ? [`${from} → `, h("strong", to)] : to);
   };
+  const startsWithDomain = domains.some(({ name }) => reason.startsWith(`${name} `));
   return h("li", { "data-key": sequence },
     h("div.note", h("time", { datetime: time }, clock(time)), h("span", `round ${count(round)}`)),
-    h("div", h("p", reason), h("p.moves.note", domains.map(move))),
+    h("div", h("p", unbroken(startsWithDomain ? reason : capitalised(reason))), h("p.moves.note", domains.map(move))),
     h(`span.tag${trigger === "breach" ? ".bad" : ""}`, triggers[trigger] ?? trigger));
 }

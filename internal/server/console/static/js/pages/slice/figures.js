@@ -1,7 +1,7 @@
 // A budget's present numbers. Unless it is `measured`, its last ones are old, and are not shown.
 
 import { h } from "../../lib/dom.js";
-import { comparison, cost, count, exact, missing, ms, reliability } from "../../lib/format.js";
+import { comparison, cost, directionName, exact, missing, ms, reliability } from "../../lib/format.js";
 import { figure } from "../../widgets/card.js";
 import { domainLabel, splitBar } from "../../widgets/split.js";
 
@@ -14,9 +14,9 @@ export function figures(budget, measured) {
   const saving = comparison(spent, equalSplitCost);
   return h("section.card.figures", { "aria-label": "Present figures" },
     tile("Latency", ms(latencyMs, slaMs), "ms", margin),
-    tile("SLA", exact(slaMs), "ms", `Round ${count(budget.round)}`),
-    tile("Cost", cost(spent), "", "Weighted, over all domains"),
-    tile("Against an equal split", saving?.replace("the", "The") ?? missing, "", saving ? `Estimated at ${cost(equalSplitCost)}` : "No estimate"),
+    tile("SLA", exact(slaMs), "ms", `${directionName(budget.direction)}, end to end`),
+    tile("Cost", cost(spent), "", "Weighted sum of the domains"),
+    tile("Against an equal split (est.)", saving?.replace("the", "The") ?? missing, "", saving ? `Which would cost about ${cost(equalSplitCost)}` : "No estimate"),
     budget.reliability && reliabilityTile(budget.reliability, measured));
 }
 
