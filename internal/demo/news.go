@@ -48,8 +48,8 @@ func (n *news) gather(ctx context.Context, before, now []api.Slice) ([]item, err
 	if err != nil {
 		return append(items, moves...), err
 	}
-	raised, ended := n.alarmed(alarms.Items)
-	return slices.Concat(items, raised, moves, ended), nil
+	opening, ended := n.alarmed(alarms.Items)
+	return slices.Concat(items, opening, moves, ended), nil
 }
 
 func (n *news) switched() []item {
@@ -100,22 +100,32 @@ func (n *news) decided(slice api.Slice, newestFirst []api.Decision) []item {
 	return items
 }
 
-func (n *news) alarmed(newestFirst []api.Alarm) (raised, ended []item) {
+// alarmed returns apart the ends that no later alarm follows, since a new split is what brought them.
+func (n *news) alarmed(newestFirst []api.Alarm) (opening, ended []item) {
+	followed := func(alarm api.Alarm) bool {
+		return slices.ContainsFunc(newestFirst, func(next api.Alarm) bool {
+			return next.SliceID == alarm.SliceID && next.Domain == alarm.Domain && next.RaisedAt.After(alarm.RaisedAt)
+		})
+	}
 	cleared := make(map[string]bool, len(newestFirst))
 	for _, alarm := range slices.Backward(newestFirst) {
 		subject := cmp.Or(alarm.Domain, nameOf(alarm.SliceName, alarm.SliceID))
 		endTold, told := n.cleared[alarm.ID]
 		if !told {
-			raised = append(raised, item{"monitor", subject + ": ALARM, " + alarm.Detail})
+			opening = append(opening, item{"monitor", subject + ": ALARM, " + alarm.Detail})
 		}
 		if alarm.ClearedAt != nil && !endTold {
 			lasted := alarm.ClearedAt.Sub(alarm.RaisedAt).Round(10 * time.Millisecond)
-			ended = append(ended, item{"monitor", subject + ": alarm cleared after " + lasted.String()})
+			if end := (item{"monitor", subject + ": alarm cleared after " + lasted.String()}); followed(alarm) {
+				opening = append(opening, end)
+			} else {
+				ended = append(ended, end)
+			}
 		}
 		cleared[alarm.ID] = alarm.ClearedAt != nil
 	}
 	n.cleared = cleared
-	return raised, ended
+	return opening, ended
 }
 
 func sameTargets(a, b api.Slice) bool {

@@ -25,7 +25,7 @@ export class Chart {
   }
 
   /**
-   * Draws a view: {label, x, xRange, xLabels, series, bands, tip(index), draw(plot, colour)}.
+   * Draws a view: {label, x, xRange, xLabels, top, series, bands, tip(index), draw(plot, colour)}.
    * A series is uPlot's, with its `values`, and with CSS colours as `line` and `area`.
    */
   show(view) {
@@ -76,7 +76,7 @@ export class Chart {
       cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
       scales: {
         x: { time: Boolean(xLabels), range: () => this.#view.xRange },
-        y: { range: (_, low, high) => [Math.min(low ?? 0, 0), high > 0 ? high * 1.1 : 1] },
+        y: { range: (_, low, high) => [Math.min(low ?? 0, 0), this.#view.top || (high > 0 ? high * 1.1 : 1)] },
       },
       axes: [
         { ...axis, size: 26, gap: 6, space: xLabels ? 90 : 50, grid: { show: false }, values: xLabels ?? numbers },

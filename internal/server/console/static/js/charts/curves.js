@@ -46,11 +46,14 @@ export function curveCharts() {
 function view({ name, points, targetMs }, line, { title, mean, deviation, format }, slaMs) {
   const x = points.map((point) => point.targetMs);
   const edge = (side) => ({ values: points.map((point) => point[mean] + side * bandDeviations * point[deviation]), auto: false });
+  const [upper, means] = [edge(1), points.map((point) => point[mean])];
   return {
     label: `${name}: ${title}, by target. Today's target is ${ms(targetMs, slaMs)} ms`,
     x,
     xRange: [0, Math.max(x.at(-1) ?? slaMs, targetMs ?? 0)],
-    series: [edge(1), edge(-1), { values: points.map((point) => point[mean]), line, width: 2 }],
+    // A very wide band is cut off, or it would flatten the curve.
+    top: Math.max(Math.min(Math.max(...upper.values) * 1.05, Math.max(...means) * 1.6), 0),
+    series: [upper, edge(-1), { values: means, line, width: 2 }],
     bands: [{ between: [1, 2], area: `color-mix(in srgb, ${line} 18%, transparent)` }],
     tip: (i) => points[i] && {
       title: `Target ${ms(x[i], slaMs)} ms`,

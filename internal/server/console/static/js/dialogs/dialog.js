@@ -2,7 +2,7 @@
 
 import { Problem } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { sentence } from "../lib/format.js";
+import { ms, sentence } from "../lib/format.js";
 import { clearErrors, showError } from "./field.js";
 
 /** Shows a form, and closes it once submit(form) has succeeded. Returns the form. */
@@ -10,7 +10,8 @@ export function openDialog(app, { title, content, action, danger, submit }) {
   const general = h("p.error", { role: "alert" });
   const confirm = h(`button.primary${danger ? ".danger" : ""}`, action);
   const cancel = h("button", { type: "button", autofocus: danger, onclick: () => dialog.close() }, "Cancel");
-  const form = h("form", { novalidate: true, onsubmit: send }, h("h2", { id: "dialog-title" }, title), content, general, h("div.actions", cancel, confirm));
+  const form = h("form", { novalidate: true, onsubmit: send, oninput: () => clearErrors(form) },
+    h("h2", { id: "dialog-title" }, title), content, general, h("div.actions", cancel, confirm));
   const dialog = h("dialog", { "aria-labelledby": "dialog-title", onclose: () => dialog.remove() }, form);
 
   async function send(event) {
@@ -31,10 +32,12 @@ export function openDialog(app, { title, content, action, danger, submit }) {
   }
 
   function explain(problem) {
-    const { code, field, detail } = problem;
+    const { code, field, detail, bestLatencyMs } = problem;
     if (code === "infeasible") offerForce(form, true);
     const input = field && form.elements.namedItem(field);
-    if (input?.closest(".field")) showError(input, sentence(detail.replace(`${field}: `, "")));
+    // The preview already gives the reason at length.
+    const cause = bestLatencyMs && field?.endsWith("Latency") ? `The best reachable is about ${ms(bestLatencyMs)} ms` : detail.replace(`${field}: `, "");
+    if (input?.closest(".field")) showError(input, sentence(cause));
     else if (code === "versionMismatch") general.textContent = "Someone else has changed this slice. Close this form, look at it, and try again.";
     else general.textContent = sentence(detail);
   }

@@ -39,7 +39,7 @@ export function openPinDialog(app, slice) {
     if (parts.length === 0) throw new Problem({ detail: "Choose a direction to pin." });
     const wanted = parts.map(({ budget, domain, name }) => {
       const targetMs = number(form, name);
-      if (typeof targetMs !== "number" || targetMs <= 0) throw new Problem({ field: name, detail: "Give a number above 0." });
+      if (typeof targetMs !== "number" || targetMs <= 0) throw new Problem({ field: name, detail: "Must be above 0." });
       return { direction: budget.direction, domain: domain.name, targetMs };
     });
     try {

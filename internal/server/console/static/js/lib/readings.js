@@ -23,6 +23,10 @@ export class Readings {
     while (this.#byBudget.size > maxBudgets) this.#byBudget.delete(this.#byBudget.keys().next().value);
   }
 
+  #recent(seenAt) {
+    return Date.now() - seenAt <= this.#maxPauseMs;
+  }
+
   #add(log, slice, budget) {
     // While a domain is silent or the slice is out of service, its last figures are no measurement of now.
     if (!slice.reportedAt || budget.slaStatus === "unknown") {
@@ -31,11 +35,11 @@ export class Readings {
     }
     const time = seconds(slice.reportedAt);
     if (time <= log.readings.at(-1)?.time) {
-      if (Date.now() - log.seenAt <= this.#maxPauseMs) log.seenAt = Date.now();
+      if (this.#recent(log.seenAt)) log.seenAt = Date.now();
       return;
     }
     const { slaMs, equalSplitCost, domains } = budget;
-    log.readings.push({ time, slaMs, equalSplitCost, domains, joined: Date.now() - log.seenAt <= this.#maxPauseMs });
+    log.readings.push({ time, slaMs, equalSplitCost, domains, joined: this.#recent(log.seenAt) });
     log.seenAt = Date.now();
     if (log.readings.length > maxReadings) log.readings.shift();
   }
@@ -45,10 +49,10 @@ export class Readings {
    * watching all the while since the row before it.
    */
   timeline(slice, direction, decisions) {
-    const readings = this.#byBudget.get(keyOf(slice, direction))?.readings ?? [];
+    const { readings = [], seenAt } = this.#byBudget.get(keyOf(slice, direction)) ?? {};
     const decided = decisions.map(({ time, slaMs, domains, trigger }) => ({ time: seconds(time), slaMs, domains, trigger }));
     const rows = [...readings, ...decided].sort((a, b) => a.time - b.time);
-    let watching = false;
+    let watching = this.#recent(seenAt);
     for (const row of rows.toReversed()) {
       if (row.trigger) row.joined = watching;
       else watching = row.joined;

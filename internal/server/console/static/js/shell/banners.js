@@ -19,9 +19,9 @@ function frozen(app) {
   const { since, by, reason } = app.freeze;
   const resume = () => app.act(request("PUT", "freeze", { body: { frozen: false } }));
   return notice("warn", "pause", "Frozen", [
-    "Nothing is pushed to the domains",
-    since && ` since ${clock(since)}`,
-    by && app.session.authentication && [", by order of ", h("bdi", by)],
+    "Pushes to the domains were stopped",
+    since && ` at ${clock(since)}`,
+    by && app.session.authentication && [" by ", h("bdi", by)],
     ". ",
     reason && h("q", reason),
   ], app.canWrite && h("button", { onclick: resume }, "Resume pushes"));

@@ -4,11 +4,11 @@ import { clock, duration, sentence, sliceLink } from "../lib/format.js";
 import { seconds } from "../lib/readings.js";
 import { icon } from "./icon.js";
 
-const titles = {
-  slaBreached: "SLA breached",
-  slaInfeasible: "SLA infeasible",
-  domainUnreachable: "Domain unreachable",
-  provisioningFailed: "Provisioning failed",
+const kinds = {
+  slaBreached: ["SLA breached", "bad", "warning"],
+  slaInfeasible: ["SLA infeasible", "worst", "stop"],
+  domainUnreachable: ["Domain unreachable", "bad", "cross"],
+  provisioningFailed: ["Provisioning failed", "bad", "cross"],
 };
 
 /** The open alarms, then the latest cleared ones, up to a limit. */
@@ -19,13 +19,14 @@ export const alarmList = (app, alarms, { named = true } = {}) => h("ul.alarms", 
 
 function item(app, alarm, named) {
   const { clearedAt, raisedAt, acknowledgedAt, severity } = alarm;
-  const [tone, shape] = clearedAt ? ["idle", "check"] : severity === "critical" ? ["worst", "stop"] : ["bad", "warning"];
+  const [title, ...look] = kinds[alarm.kind] ?? [alarm.kind, "bad", "warning"];
+  const [tone, shape] = clearedAt ? ["idle", "check"] : look;
   const verb = acknowledgedAt ? "unacknowledge" : "acknowledge";
   const toggle = () => app.act(request("POST", `alarms/${encodeURIComponent(alarm.id)}/${verb}`));
   return h(`li.${clearedAt ? "cleared" : "open"}`, { "data-key": alarm.id },
     h(`span.status.${tone}`, icon(shape)),
     h("div",
-      h("p", h("strong", titles[alarm.kind] ?? alarm.kind), named && [" · ", subject(alarm)]),
+      h("p", h("strong", title), named && [" · ", subject(alarm)]),
       h("p.detail", sentence(alarm.detail)),
       h("p.note",
         h("time", { datetime: raisedAt }, clock(raisedAt)),

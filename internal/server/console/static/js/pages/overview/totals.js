@@ -9,7 +9,7 @@ export function slaTotals({ slices, bySlaStatus, byState }, filterBy) {
   const outOfService = Object.entries(byState).filter(([state, n]) => state !== "active" && n > 0);
   return [
     h("div.headline",
-      figure(count(bySlaStatus.met), `of ${plural(slices, "slice")} within the SLA`),
+      figure(count(bySlaStatus.met), `of ${plural(slices, "slice")} ${bySlaStatus.unknown > 0 ? "known to be " : ""}within the SLA`),
       h("p.note", outOfService.map(([state, n]) => `${count(n)} ${state}`).join(" · "))),
     h("div.meter", { "aria-hidden": "true" },
       statuses.map((s) => bySlaStatus[s] > 0 && h(`span.${toneOf(s)}`, { "data-key": s, vars: { share: bySlaStatus[s] } }))),

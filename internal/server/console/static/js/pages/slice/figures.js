@@ -15,8 +15,8 @@ export function figures(budget, measured) {
   return h("section.card.figures", { "aria-label": "Present figures" },
     tile("Latency", ms(latencyMs, slaMs), "ms", margin),
     tile("SLA", exact(slaMs), "ms", `${directionName(budget.direction)}, end to end`),
-    tile("Cost", cost(spent), "", "Weighted sum of the domains"),
-    tile("Against an equal split (est.)", saving?.replace("the", "The") ?? missing, "", saving ? `Which would cost about ${cost(equalSplitCost)}` : "No estimate"),
+    tile("Cost", cost(spent), "", "Over all domains"),
+    tile("Against an equal split", saving?.replace("the", "The") ?? missing, "", saving ? `Estimated to cost ${cost(equalSplitCost)}` : "No estimate"),
     budget.reliability && reliabilityTile(budget.reliability, measured));
 }
 

@@ -36,7 +36,9 @@ function actions(app, slice) {
 export function notices(app, slice) {
   const pinned = [...new Set(slice.pins?.map((pin) => directionName(pin.direction).toLowerCase()))];
   const unpin = h("button", { onclick: () => app.act(changeSlice("DELETE", slice, "pin")) }, "Unpin");
-  const unverified = [...new Set(slice.budgets.flatMap((budget) => budget.reliability?.unverified ?? []))];
+  // Before its first sample, no domain has reported loss.
+  const heard = slice.budgets.filter((budget) => budget.latencyMs != null);
+  const unverified = [...new Set(heard.flatMap((budget) => budget.reliability?.unverified ?? []))];
   return [
     stateNotice(slice),
     slice.faults?.map(({ domain, detail }) => notice("bad", "warning", `Fault in ${domain}`, sentence(detail))),
