@@ -158,11 +158,12 @@ func TestTheStoryIsToldAndTheServiceStaysUp(t *testing.T) {
 
 func TestControlsWorkOnANetworkWithoutTheirKindOfDomain(t *testing.T) {
 	t.Parallel()
-	// No split meets 10 ms once the floor of 7 ms is slowed.
 	r := start(t, demo.Options{ScenarioFile: scenarioFile(t, `
-slaMs: [10]
+slaMs: [20]
 domains: [{name: edge, kind: core, latency: "max(x, 7)", cost: "7 / max(x, 7)"}]`)})
-	r.await("Round 35")
+	r.await("Round 0")
+	// A pinned slice is not repaired, so its alarm lasts as long as the trouble.
+	r.call(http.MethodPut, "slices/demo-1/pin", `{"pins": [{"direction": "dl", "domain": "edge", "targetMs": 18}]}`, http.StatusOK)
 
 	for _, name := range []string{"fade", "congestion", "outage"} {
 		r.call(http.MethodPut, "demo/"+name, `{"active": true}`, http.StatusOK)
