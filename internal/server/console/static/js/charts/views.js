@@ -11,7 +11,8 @@ export function latencyView(frame) {
   return {
     ...timeAxis(frame, rows),
     label: `Latency by domain against the SLA of ${exact(budget.slaMs)} ms, ${plural(stacks.filter(Boolean).length, "measurement")}`,
-    series: [...layers(budget, stacks), slaLine(rows)],
+    top: 1.1 * Math.max(...rows.map((row, i) => Math.max(row.slaMs, stacks[i]?.at(-1) ?? 0))),
+    series: [...layers(budget, inRuns(stacks)), slaLine(rows)],
     tip: (i) => stacks[i] && stackTip(budget, rows[i], "latencyMs", stacks[i]),
     draw(plot, colour) {
       rows.forEach((row, i) => {
@@ -44,7 +45,8 @@ export function costView(frame) {
   return {
     ...timeAxis(frame, rows),
     label: "Cost over time, beside the estimate for an equal split",
-    series: [{ values: estimates, line: "var(--muted)", dash: dashes() }, { values: totals, line: "var(--accent)", width: 2 }],
+    top: 1.1 * Math.max(0, ...rows.map((_, i) => Math.max(totals[i] ?? 0, estimates[i] ?? 0))),
+    series: [{ values: estimates, line: "var(--muted)", dash: dashes() }, { values: inRuns(totals), line: "var(--accent)", width: 2 }],
     tip: (i) => totals[i] != null && { title: when(rows[i]), rows: [["This split", cost(totals[i])], ["Equal split (estimate)", cost(estimates[i])]] },
     draw(plot, colour) {
       rows.forEach((row, i) => row.time >= frame.start && alone(totals, i) && dot(plot, row.time, totals[i], 2.5, colour("var(--accent)")));
@@ -59,6 +61,9 @@ function withGaps({ budget, rows, end }) {
 }
 
 const alone = (values, i) => values[i] != null && values[i - 1] == null && values[i + 1] == null;
+
+/** Leaves out the values that stand alone, which are drawn by hand. */
+const inRuns = (values) => values.map((value, i) => (alone(values, i) ? null : value));
 
 const valueOf = (row, name, field) => row.domains?.find((domain) => domain.name === name)?.[field];
 

@@ -10,7 +10,8 @@ const tile = (title, value, unit, note) => h("div", h("h2", title), figure(value
 export function figures(budget, measured) {
   const { slaMs, latencyMs, cost: spent, equalSplitCost } = measured ? budget : { slaMs: budget.slaMs };
   const room = slaMs - latencyMs;
-  const margin = latencyMs == null ? "No recent measurement" : `${ms(Math.abs(room), slaMs)} ms ${room < 0 ? "over" : "under"} the SLA`;
+  const side = room >= 0 ? "under the SLA" : budget.slaStatus === "met" ? "over, not yet a breach" : "over the SLA";
+  const margin = latencyMs == null ? "No recent measurement" : `${ms(Math.abs(room), slaMs)} ms ${side}`;
   const saving = comparison(spent, equalSplitCost);
   return h("section.card.figures", { "aria-label": "Present figures" },
     tile("Latency", ms(latencyMs, slaMs), "ms", margin),
