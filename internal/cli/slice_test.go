@@ -133,7 +133,7 @@ func TestProfileFilesKeepTheirValues(t *testing.T) {
 	for content, cause := range map[string]string{
 		"latency: 30\nsd: 100200":           "decimal or hex",
 		"latency: 30\nlatency: 20":          "latency",
-		"profile: {latency: 30}\nnmae: n":   "nmae: unknown field; the nearest is name",
+		"profile: {latency: 30}\nnames: n":  "names: unknown field; the nearest is name",
 		"latency: 30\n---\nlatency: 20":     "second YAML document",
 		"{\"latency\": 30,\n\"a\": [1}":     "not JSON: line 2",
 		"# nothing":                         "is empty",

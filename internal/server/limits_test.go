@@ -31,7 +31,7 @@ func TestHugeBodiesAreRefusedUnread(t *testing.T) {
 	for _, path := range []string{slicesPath, profilesPath, pathOf("some/lock")} {
 		for declared, mayRead := range map[int64]int{huge: 0, -1: httpio.MaxBodyBytes + 1} {
 			var body spaces
-			request, recorder := httptest.NewRequest("POST", c.URL+path, io.LimitReader(&body, huge)), httptest.NewRecorder()
+			request, recorder := httptest.NewRequest(http.MethodPost, c.URL+path, io.LimitReader(&body, huge)), httptest.NewRecorder()
 			request.ContentLength = declared
 			c.Service.Handler().ServeHTTP(recorder, request)
 			if recorder.Code != http.StatusRequestEntityTooLarge || body.read > mayRead || recorder.Header().Get("Connection") != "close" {

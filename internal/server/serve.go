@@ -63,7 +63,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	if err := server.Shutdown(drain); err != nil {
 		s.opts.Log.Warn("cut off the requests still under way at shutdown", zap.Error(errors.Join(err, server.Close())))
 	}
-	<-stopped
+	if err := <-stopped; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("serve HTTP: %w", err)
+	}
 	return nil
 }
 

@@ -137,7 +137,7 @@ func TestServingBeyondLoopbackNeedsAuthentication(t *testing.T) {
 func TestAPanicIsAnsweredLoggedAndAudited(t *testing.T) {
 	s, logs := bare(t, func(http.ResponseWriter, *http.Request) { panic("inner detail") })
 	recorder := httptest.NewRecorder()
-	s.Handler().ServeHTTP(recorder, httptest.NewRequest("POST", "http://localhost/3GPPManagement", nil))
+	s.Handler().ServeHTTP(recorder, httptest.NewRequest(http.MethodPost, "http://localhost/3GPPManagement", nil))
 	if body := recorder.Body.String(); recorder.Code != http.StatusInternalServerError || !strings.Contains(body, `"code":"internal"`) || strings.Contains(body, "inner") {
 		t.Errorf("answered %d %s", recorder.Code, body)
 	}
@@ -151,7 +151,7 @@ func TestStrangersCannotFloodTheAuditLog(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s, logs := bare(t, nil)
 		knock := func() {
-			s.Handler().ServeHTTP(httptest.NewRecorder(), httptest.NewRequest("GET", "http://foreign.example/metrics", nil))
+			s.Handler().ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, "http://foreign.example/metrics", nil))
 		}
 		for range 150 {
 			knock()
