@@ -108,6 +108,23 @@ func TestAnOSSThatKnowsOnly3GPP(t *testing.T) {
 	oss.do(http.StatusNotFound, http.MethodGet, subscription, "")
 }
 
+func TestWhatTheEvidenceRulesOutIsRefused(t *testing.T) {
+	_, oss := start(t)
+	oss.do(http.StatusCreated, http.MethodPost, profiles, `{"dLLatency": 6}`)
+	var job reply
+	testenv.Eventually(t, "the floors are learned", func() bool {
+		job = oss.check(`{"dLLatency": 3}`)
+		return job.at("attributes/feasibilityResult").String() == "INFEASIBLE"
+	})
+	recommended := decode(t, []byte(job.at("attributes/recommendedRequirements").String()))
+	if ms, _ := recommended.at("dLLatency").value.(float64); ms < 11 || ms > 16 {
+		t.Errorf("the floors add up to 12 ms, but the job is %s", job)
+	}
+	oss.do(http.StatusUnprocessableEntity, http.MethodPost, profiles, `{"dLLatency": 3}`).want(t, "reason", "INFEASIBLE", "badAttributes/0", "dLLatency")
+	oss.do(http.StatusCreated, http.MethodPost, profiles+"?force=true", `{"dLLatency": 3}`)
+	oss.do(http.StatusCreated, http.MethodPost, profiles, recommended.String())
+}
+
 func TestEveryNotificationIsValid(t *testing.T) {
 	profile, err := slice.ParseProfile([]byte(`{"latency": 20, "plmnId": "20893", "snssai": "1-000001"}`))
 	if err != nil {
