@@ -75,12 +75,11 @@ func TestAnOSSThatKnowsOnly3GPP(t *testing.T) {
 		"attributeListValueChanges/0/serviceProfileList/0/dLLatency", "20", "attributeListValueChanges/1/serviceProfileList/0/dLLatency", "40")
 	testenv.Eventually(t, "the targets fit the tighter SLA", func() bool { return oss.splitMs(path) <= 20.001 })
 
-	// The radio fades, so that no split reaches 20 ms.
-	oss.await(alarms, "attributes/numOfAlarmRecords", "0")
+	// The radio fades, so that no split reaches 20 ms, and the OSS relaxes the SLA.
 	rig.Network.SetRound(1)
-	alarm := inbox.next("notifyNewAlarm", "alarmType", "QUALITY_OF_SERVICE_ALARM")
-	alarm.want(t, "href", path, "probableCause", "THRESHOLD_CROSSED")
-	rig.Network.SetRound(2)
+	alarm := inbox.next("notifyNewAlarm", "specificProblem", "slaInfeasible")
+	alarm.want(t, "href", path, "alarmType", "QUALITY_OF_SERVICE_ALARM", "probableCause", "THRESHOLD_CROSSED")
+	oss.do(http.StatusOK, http.MethodPatch, path, `[{"op": "replace", "path": "/attributes/serviceProfileList/0/dLLatency", "value": 40}]`, jsonPatch)
 	inbox.next("notifyClearedAlarm", "alarmId", alarm.at("alarmId").String()).want(t, "perceivedSeverity", "CLEARED")
 	oss.await(alarms, "attributes/numOfAlarmRecords", "0")
 
