@@ -1,5 +1,6 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 LDFLAGS := -s -w -X github.com/odin-nsmf/nsmf/internal/version.stamp=$(VERSION)
+DEMO_DIR ?= bin
 TOOLS   := $(CURDIR)/bin/tools
 DIST    := nsmf-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 # The race detector needs a C compiler. Without one, the tests run without it.
@@ -13,8 +14,9 @@ build: ## bin/nsmf and bin/nsmf-lab
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
 
 demo: ## the service, simulated domains and a few slices
-	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/nsmf
-	bin/nsmf demo
+	@echo "Building nsmf. The first time takes a minute or two."
+	go build -ldflags '$(LDFLAGS)' -o $(DEMO_DIR)/ ./cmd/nsmf
+	$(DEMO_DIR)/nsmf demo $(DEMO_FLAGS)
 
 test: ## every test; names those skipped for want of a server or data
 	go run ./internal/testenv/summary go test -json $(RACE) -timeout 14m ./...
