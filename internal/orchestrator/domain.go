@@ -14,8 +14,12 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/nssmfclient"
 )
 
-// failuresToDown is how many polls, or pushes, must fail in a row before a domain is down.
-const failuresToDown = 3
+const (
+	// failuresToDown is how many polls, or pushes, must fail in a row before a domain is down.
+	failuresToDown = 3
+	// pushMemory is how long failed pushes count once there is nothing left to push. It outlasts any retry's pause.
+	pushMemory = 30 * time.Second
+)
 
 // Health is whether a domain answers.
 type Health string
@@ -65,10 +69,11 @@ type domain struct {
 type streak struct {
 	failures int
 	err      error
+	at       time.Time
 }
 
 func (s *streak) note(err error) {
-	s.err = err
+	s.err, s.at = err, time.Now()
 	if s.failures++; err == nil {
 		s.failures = 0
 	}
@@ -97,7 +102,10 @@ func (d *domain) notePoll(err error) {
 	defer d.mu.Unlock()
 	d.polls.note(err)
 	if err == nil {
-		d.lastSuccess = time.Now()
+		d.lastSuccess = d.polls.at
+	}
+	if d.pushes.err != nil && time.Since(d.pushes.at) > pushMemory && d.queue.pending() == 0 {
+		d.pushes = streak{}
 	}
 	d.updateHealth()
 }

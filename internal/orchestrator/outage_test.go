@@ -178,3 +178,18 @@ func TestALoneAbsurdSampleChangesNothing(t *testing.T) {
 		}
 	})
 }
+
+func TestFailedPushesStopCountingOnceNoneIsLeftToMake(t *testing.T) {
+	simulate(t, setup{}, func(w *world) {
+		w.network.Domain("ran").SetFault(sim.Fault{Kind: sim.Fail, On: sim.Pushes, Status: http.StatusForbidden})
+		id := w.create(30)
+		w.within(epoch, "the alarm is raised", func() bool { return len(w.alarms(false)) == 1 })
+		time.Sleep(2 * time.Minute)
+		if alarms := w.alarms(true); len(alarms) != 1 || !alarms[0].ClearedAt.IsZero() {
+			w.Fatalf("while the RAN forbids every push, the alarms are %+v", alarms)
+		}
+		_, err := w.Delete(w.ctx, id, 0)
+		w.must(err)
+		w.within(time.Minute, "the alarm clears", func() bool { return len(w.alarms(false)) == 0 })
+	})
+}
