@@ -38,9 +38,10 @@ func newDemoCommand() *cobra.Command {
 			}
 			defer listener.Close()
 
-			// A closed terminal or pipe must not leave the store behind.
+			// The store must not be left behind by a closed terminal or pipe, or by a signal that
+			// comes twice, as those of timeout(1) do.
 			signal.Ignore(syscall.SIGPIPE)
-			ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGHUP)
+			ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGHUP, syscall.SIGINT, syscall.SIGTERM)
 			defer stop()
 			_, err = demo.Run(ctx, listener, opts)
 			return err

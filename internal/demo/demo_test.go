@@ -1,6 +1,7 @@
 package demo_test
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"net"
@@ -19,7 +20,7 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/testenv"
 )
 
-const epoch = 40 * time.Millisecond
+const quickEpoch = 40 * time.Millisecond
 
 // running is a demo under way.
 type running struct {
@@ -42,7 +43,7 @@ func start(t *testing.T, opts demo.Options) *running {
 	}
 	ctx, stop := context.WithCancel(t.Context())
 	r := &running{t: t, url: "http://" + listener.Addr().String(), stop: stop, done: make(chan struct{})}
-	opts.Epoch, opts.Seed, opts.Log = epoch, 1, zap.NewNop()
+	opts.Epoch, opts.Seed, opts.Log = cmp.Or(opts.Epoch, quickEpoch), 1, zap.NewNop()
 	if opts.Out == nil {
 		opts.Out = r
 	}
@@ -115,7 +116,9 @@ func scenarioFile(t *testing.T, yaml string) string {
 
 func TestOnMeasurementsSLAsHoldForLessThanAnEqualSplit(t *testing.T) {
 	t.Parallel()
-	got := start(t, demo.Options{ScenarioFile: testenv.Data(t, "scenarios/measured.yaml"), Rounds: 200}).wait()
+	// The command's own epoch leaves a busy machine the time for each round's polls.
+	opts := demo.Options{ScenarioFile: testenv.Data(t, "scenarios/measured.yaml"), Rounds: 200, Epoch: demo.DefaultEpoch}
+	got := start(t, opts).wait()
 	if got.Rounds != 200 || got.Running != 7 || got.WithinSLA < 0.95 || got.Cost >= got.EqualCost {
 		t.Errorf("got %+v, want 7 slices within the SLA in 95%% of 200 rounds, and cheaper than an equal split", got)
 	}
