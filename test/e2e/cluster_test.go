@@ -22,12 +22,13 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/testenv"
 )
 
-var onDefaults = flag.Bool("defaults", false, "run the replicas on default settings, to measure a take-over; takes minutes")
+var onDefaults = flag.Bool("defaults", false, "only measure a take-over, on default settings")
 
 func TestReplicasShareTakeOverAndRestartInTurn(t *testing.T) {
 	t.Parallel()
-	// The lease is the default one.
-	s := settings{"decomposition: {decisionEpoch: 600ms}\nstore: {saveInterval: 2s}", "queryEpoch: 200ms"}
+	// The lease is the default one. The learner may take no risk of its own, so
+	// that any split over the SLA, by however little, is a fault of the hand-over.
+	s := settings{"decomposition: {decisionEpoch: 600ms, risk: 1e-9}\nstore: {saveInterval: 2s}", "queryEpoch: 200ms"}
 	if *onDefaults {
 		s = settings{}
 	}
@@ -35,6 +36,11 @@ func TestReplicasShareTakeOverAndRestartInTurn(t *testing.T) {
 	ids := c.fill(300)
 	c.awaitAll("every slice has learned", func(s api.Slice) bool { return s.State == "active" && s.Budgets[0].Round >= 4 })
 	c.requireOneDriverEach(ids)
+	if *onDefaults {
+		killOne(c)
+		c.requireOneDriverEach(ids)
+		return
+	}
 	c.awaitAll("every slice meets its SLA", func(s api.Slice) bool {
 		truth, carried := c.network.Truth(s.ID, slice.Downlink)
 		return s.SLAStatus == "met" && carried && truth.LatencyMs <= clusterSLAMs
