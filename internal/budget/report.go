@@ -10,15 +10,17 @@ func (b *Budget) Status() slice.SLAStatus {
 	if _, reporting := b.monitors[decomposer.Latency].Sum(); reporting < len(b.fleet.names) {
 		return slice.Unknown
 	}
-	if b.decomposer.Infeasible() {
-		return slice.Infeasible
-	}
+	status, infeasible := slice.Met, b.decomposer.Infeasible()
 	for q := range b.monitors {
+		// Samples that clearly meet the SLA overrule the models.
+		if infeasible && !b.monitors[q].ClearlyMet() {
+			return slice.Infeasible
+		}
 		if b.monitors[q].Breached() {
-			return slice.Breached
+			status = slice.Breached
 		}
 	}
-	return slice.Met
+	return status
 }
 
 // Costs returns the weighted cost now, and the estimated cost of an equal split.

@@ -80,8 +80,7 @@ func (d *Decomposer) forecast(a *Assessment) (safe bool) {
 		for j := range w.candidates[i] {
 			p.options[i] = append(p.options[i], w.candidates[i][j].option())
 		}
-		f := w.curves[Latency].floor
-		a.BestLatencyMs += max(f.latencyMs, 0)
+		a.BestLatencyMs += max(w.terrain.floor.latencyMs, 0)
 	}
 	picks, safe := w.solver.solve(p)
 	if !safe {

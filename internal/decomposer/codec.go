@@ -171,7 +171,7 @@ func (r *reader) stats() (stats [quantities]stat) {
 		}
 		if set>>(3*q)&0b101 != 0 {
 			s.mean = r.signed(3)
-			r.require(abs32(s.mean) <= 1e18)
+			r.require(abs32(s.mean) <= 1e18 && s.n <= 1e15)
 		}
 	}
 	return stats

@@ -15,6 +15,26 @@ const (
 	tableSize   = 2048
 )
 
+// The prior. Length scales are in the logarithm of the target.
+const (
+	longScale  = 1.2
+	shortScale = 0.2
+	// lastingShare is the part of the long kernel that no distance takes away.
+	lastingShare = 0.3
+	// The kernels' amplitudes: for latency as shares of the target, and for the
+	// other quantities in their logarithm.
+	latencyLongSD, latencyShortSD = 0.2, 0.04
+	logLongSD, logShortSD         = 0.4, 0.03
+	// The exponents of the power laws, and their deviation.
+	costSlope, shareSlope, slopeSD = -0.9, 1, 0.5
+	// shapePenalty is the log odds against an amplitude one doubling off its default.
+	shapePenalty = 0.3
+)
+
+// fewData is the most data for which every fit tries every neighbouring shape.
+// With more, a fit costs more and the shape has mostly settled: they take turns.
+const fewData = 8
+
 // correlation is that of the two kernels at one distance. The long one carries
 // a curve's trend, the short one its steps and kinks.
 type correlation struct{ long, short float64 }
@@ -25,8 +45,7 @@ func newKernelTable() *kernelTable {
 	var t kernelTable
 	for i := range t {
 		distance := float64(i) / stepsPerLog
-		// Fading to the last entry keeps the table a valid kernel beyond its end.
-		t[i] = correlation{P[1] + (1-P[1])*gp.Matern32(distance/P[2]), gp.Matern12(distance / P[3])}
+		t[i] = correlation{lastingShare + (1-lastingShare)*gp.Matern32(distance/longScale), gp.Matern12(distance / shortScale)}
 	}
 	return &t
 }
@@ -44,12 +63,13 @@ type site struct {
 	prior    float64
 	// scale multiplies both kernels; basis is a further function of unknown weight.
 	scale, basis float64
+	jumped       float64 // see jumpedBy
 }
 
 // datum is a cell as one curve's process sees it.
 type datum struct {
 	site
-	residual, noise, doubtSD float64
+	targetMs, residual, noise, doubtSD, sampleSD float64
 }
 
 // estimate is a curve at one target.
@@ -68,9 +88,12 @@ type estimate struct {
 type curve struct {
 	table    *kernelTable
 	quantity int
-	floor    floor
-	// level, slope and centre are the power law; least is where it is cut off.
-	level, slope, centre, least float64
+	*terrain
+	jumps []jump
+	// height, slope and centre are the power law; least is where it is cut off.
+	height, slope, centre, least float64
+	// free is set for a domain that has never charged anything.
+	free bool
 
 	data        []datum
 	inherited   int // how many data, at the front, came from the fleet
@@ -84,47 +107,17 @@ type curve struct {
 	referenceK []float64
 }
 
-// floor is the latency that a domain does not go below, however tight the target.
-type floor struct {
-	// ms is 0 unless a sample has shown the floor.
-	ms float64
-	// reachMs is the loosest target at which a floor may still be at work, and
-	// spreadMs how far it could lift the latency beyond ms.
-	reachMs, spreadMs float64
-	// tightestMs is the tightest target with evidence, and latencyMs its latency.
-	tightestMs, latencyMs float64
-}
-
-// findFloor reads the floor off the tightest cells that agree.
-func (e *evidence) findFloor() floor {
-	first := &e.cells[0]
-	x := float64(first.targetMs)
-	mean, variance := float64(first.stats[Latency].mean), e.uncertainty(first, Latency)
-	for i := 1; i < len(e.cells); i++ {
-		c := &e.cells[i]
-		gap, v := float64(c.stats[Latency].mean)-mean, e.uncertainty(c, Latency)
-		if float64(c.targetMs) > 0.8*mean || gap*gap > 6*(variance+v) || v+variance == 0 {
-			break
-		}
-		mean, variance = mean+gap*variance/(variance+v), variance*v/(variance+v)
-	}
-	sd := math.Sqrt(variance)
-	f := floor{reachMs: max(mean, 0) + P[4]*sd + 1e-3*x, spreadMs: max(mean-x, 0) + P[5]*sd, tightestMs: x, latencyMs: mean}
-	if mean-2*sd > 1.02*x {
-		f.ms = mean
-	}
-	return f
-}
-
-func (c *curve) siteAt(x float64) site {
+func (c *curve) siteAt(targetMs float64) site {
+	x, f := c.level(targetMs), &c.floor
+	s := site{jumped: c.jumpedBy(targetMs)}
 	if c.quantity == Latency {
-		r := x / c.floor.reachMs
-		r *= r
-		return site{position(x), max(x, c.floor.ms), x, c.floor.spreadMs / (1 + r*r*r)}
+		r := square(x / f.reachMs)
+		s.position, s.prior, s.scale, s.basis = position(x), max(x, f.ms), x, f.spreadMs/(1+r*r*r)
+		return s
 	}
-	offset := math.Log(max(x, c.floor.ms)) - c.centre
-	s := site{prior: c.level + c.slope*offset, scale: 1, basis: P[6] * offset}
-	s.position = position(x + P[7]*c.floor.ms)
+	offset := math.Log(max(x, f.ms)) - c.centre
+	// Targets far below the floor are all much alike, so they lie close together.
+	s.position, s.prior, s.scale, s.basis = position(x+0.3*f.ms), c.height+c.slope*offset, 1, slopeSD*offset
 	return s
 }
 
@@ -133,8 +126,8 @@ func position(x float64) int32 { return int32(math.Floor(stepsPerLog * math.Log(
 // fit conditions the curve on a domain's evidence, and moves its shape a step
 // towards the likeliest. negligible is a value of the quantity too small to
 // matter. It reports whether the slice's own cells contradict the inherited ones.
-func (c *curve) fit(e *evidence, q int, f floor, sh *shape, negligible float64) (unlike bool) {
-	c.quantity, c.floor, c.constant = q, f, 0
+func (c *curve) fit(e *evidence, q int, t *terrain, sh *shape, negligible float64) (unlike bool) {
+	c.quantity, c.terrain, c.constant, c.jumps = q, t, 0, c.jumps[:0]
 	if q != Latency {
 		c.fitPowerLaw(e, negligible)
 	}
@@ -142,11 +135,17 @@ func (c *curve) fit(e *evidence, q int, f floor, sh *shape, negligible float64) 
 	c.collect(e, true)
 	c.inherited = len(c.data)
 	c.collect(e, false)
+	c.findJumps()
 	c.k, c.referenceK = resized(c.k, len(c.data)), resized(c.referenceK, len(c.data))
 
 	best, unlike := c.condition(&c.posterior, *sh)
 	from := *sh
-	for _, step := range [...]shape{{1, 0}, {-1, 0}, {0, 1}, {0, -1}} {
+	steps := []shape{{1, 0}, {-1, 0}, {0, 1}, {0, -1}}
+	if len(c.data) > fewData {
+		turn := e.samples() % uint64(len(steps))
+		steps = steps[turn : turn+1]
+	}
+	for _, step := range steps {
 		next := shape{from.long + step.long, from.short + step.short}
 		if len(c.data) < 2 || !next.allowed() {
 			continue
@@ -162,9 +161,9 @@ func (c *curve) fit(e *evidence, q int, f floor, sh *shape, negligible float64) 
 
 // fitPowerLaw lays the prior through the cells, by weighted least squares.
 func (c *curve) fitPowerLaw(e *evidence, negligible float64) {
-	c.slope, c.constant = 1, 1
+	c.slope, c.constant = shareSlope, 1
 	if c.quantity == cost {
-		c.slope = -P[10]
+		c.slope = costSlope
 	}
 	var count, largest float64
 	c.centre = 0
@@ -176,6 +175,7 @@ func (c *curve) fitPowerLaw(e *evidence, negligible float64) {
 		}
 	}
 	c.centre /= count
+	c.free = largest == 0 && c.quantity == cost
 	c.least = max(negligible, 1e-3*largest, 1e-18)
 	var sum, weights float64
 	for i := range e.cells {
@@ -188,7 +188,7 @@ func (c *curve) fitPowerLaw(e *evidence, negligible float64) {
 			weights += weight
 		}
 	}
-	c.level = sum / weights
+	c.height = sum / weights
 }
 
 func (c *curve) collect(e *evidence, inherited bool) {
@@ -198,10 +198,10 @@ func (c *curve) collect(e *evidence, inherited bool) {
 		if !s.known() || cell.inherited() != inherited {
 			continue
 		}
-		d := datum{site: c.siteAt(float64(cell.targetMs))}
+		d := datum{site: c.siteAt(float64(cell.targetMs)), targetMs: float64(cell.targetMs)}
 		mean, variance, doubt := float64(s.mean), e.uncertainty(cell, c.quantity), float64(s.doubt)
 		if c.quantity == Latency {
-			d.residual = mean - d.prior
+			d.residual, d.sampleSD = mean-d.prior, math.Sqrt(float64(e.noise[Latency].of(s)))
 			variance += 1e-8 * d.prior * d.prior
 		} else {
 			// A noisy mean may be negative and has no logarithm: take the tangent
@@ -221,16 +221,16 @@ func (c *curve) collect(e *evidence, inherited bool) {
 }
 
 func (c *curve) setShape(sh shape) {
-	long, short := P[11], P[12]
+	long, short := latencyLongSD, latencyShortSD
 	if c.quantity != Latency {
-		long, short = P[13], P[14]
+		long, short = logLongSD, logShortSD
 	}
 	c.long, c.short = math.Ldexp(long*long, 2*int(sh.long)), math.Ldexp(short*short, 2*int(sh.short))
 }
 
 func (c *curve) covariance(a, b *site) float64 {
 	k := c.table.between(a.position, b.position)
-	return a.scale*b.scale*(c.long*k.long+c.short*k.short) + a.basis*b.basis + c.constant
+	return a.scale*b.scale*(c.long*k.long+c.short*k.short) + a.basis*b.basis + c.constant + lesser(a.jumped, b.jumped)
 }
 
 // condition fits p under one shape, and returns that shape's log posterior.
@@ -250,7 +250,7 @@ func (c *curve) condition(p *gp.Posterior, sh shape) (score float64, unlike bool
 		unlike = unlike || c.inherited > 0 && i >= c.inherited && math.Abs(surprise) > 3.5
 	}
 	long, short := float64(sh.long), float64(sh.short)
-	return p.LogLikelihood() - P[15]*long*long - P[16]*short*short, unlike
+	return p.LogLikelihood() - shapePenalty*(long*long+short*short), unlike
 }
 
 // compareWith sets the target that estimates are set against.
@@ -269,8 +269,11 @@ func (c *curve) predict(s *site, k []float64) (mean, variance float64) {
 
 // at estimates the quantity at a target, in its own unit.
 func (c *curve) at(x float64) estimate {
-	s := c.siteAt(x)
 	var e estimate
+	if c.free {
+		return e
+	}
+	s := c.siteAt(x)
 	e.mean, e.variance = c.predict(&s, c.k)
 	e.apart = e.variance - c.covariance(&s, &c.reference) + floats.Dot(c.k, c.referenceK)
 	if c.quantity != Latency {
@@ -286,7 +289,7 @@ func (c *curve) at(x float64) estimate {
 	if f := &c.floor; f.ms == 0 && x < f.tightestMs && e.mean < f.latencyMs {
 		// Nothing tighter was tried, so the floor may lie anywhere on the way down.
 		gain := f.latencyMs - e.mean
-		risk := gain * min(1, P[17]*(1-x/f.tightestMs))
+		risk := gain * min(1, 2*(1-x/f.tightestMs))
 		e.mean += risk / 3
 		e.variance += risk * risk / 9
 		e.apart += risk * risk / 9
@@ -295,5 +298,5 @@ func (c *curve) at(x float64) estimate {
 }
 
 func (s shape) allowed() bool {
-	return float64(s.long) >= P[8] && s.long <= 3 && float64(s.short) >= P[9] && s.short <= 4
+	return s.long >= -2 && s.long <= 3 && s.short >= -4 && s.short <= 4
 }

@@ -27,26 +27,18 @@ const (
 // Policies lists the built-in policies, the default first.
 func Policies() []string { return []string{"odin-safe", "odin", "equal"} }
 
-const (
-	// maxSamples is the most that a cell's samples count for, in rounds, so that
-	// its mean follows a drift too slow to be noticed.
-	maxSamples = 500
-	// upkeepRounds is how often evidence is aged.
-	upkeepRounds = 32
-	// patienceRounds is how long a plan waits for its targets to take effect.
-	patienceRounds = 8
-)
-
 // domain is one slice's knowledge of one domain.
 type domain struct {
 	evidence
 	shapes  [quantities]shape
 	refusal refusal
 
-	last    reading // the latest sample that counted
-	held    suspect
-	cusums  [quantities]cusum
-	largest [quantities]float32
+	last       reading // the latest sample that counted
+	held       suspect
+	cusums     [quantities]cusum
+	largest    [quantities]float32
+	burstRound int64 // that of the latest burst of loss
+	retryIn    int32 // rounds until cliffs are tried again
 	// changed is set from a large change until the fleet has heard of it.
 	changed bool
 
@@ -56,7 +48,7 @@ type domain struct {
 
 	plannedMs float64 // the target that belief is about
 	belief    [Constraints]belief
-	homeMs    float32 // the best target known, which trials start from
+	homeMs    float32 // where the slice ran at its last plan, which trials start from
 	equalCost float32 // the estimated cost of the equal share; NaN before any plan
 }
 
@@ -83,7 +75,9 @@ type Decomposer struct {
 	due       bool
 	// unsafe is set while no split is known to be safe.
 	unsafe, infeasible bool
-	shareAt            int64
+	// credit is the number of rounds that steps towards a cliff may put at risk.
+	credit  float32
+	shareAt int64
 
 	shift     shift
 	refusedBy int
@@ -136,14 +130,17 @@ func (f *Fleet) blank(p policy, sla SLA) (*Decomposer, error) {
 	if err := f.settings.Odin.checkKernels(); err != nil {
 		return nil, err
 	}
-	d := &Decomposer{fleet: f, id: f.serial.Add(1), policy: p, domains: make([]domain, n), targets: make([]int64, n), shareAt: firstShare}
+	d := &Decomposer{
+		fleet: f, id: f.serial.Add(1), policy: p, domains: make([]domain, n), targets: make([]int64, n),
+		shareAt: firstShare, credit: firstCredit,
+	}
 	room := maxCells
 	if !d.adaptive() {
 		room = paperCells
 	}
 	cells := make([]cell, n*room)
 	for i := range d.domains {
-		d.domains[i] = domain{evidence: evidence{cells: cells[i*room : i*room : (i+1)*room]}, rate: 1}
+		d.domains[i] = domain{evidence: evidence{cells: cells[i*room : i*room : (i+1)*room]}, rate: 1, retryIn: firstRetry}
 	}
 	d.SetSLA(sla)
 	return d, nil
@@ -293,34 +290,6 @@ func (d *Decomposer) Solve(hold bool) Decision {
 		return Decision{}
 	}
 	return d.plan(nil)
-}
-
-// endRound reports whether every domain's samples name its present target.
-func (d *Decomposer) endRound() (inForce bool) {
-	d.round++
-	inForce = true
-	for i := range d.domains {
-		m := &d.domains[i]
-		inForce = inForce && near(float64(m.last.targetMs), d.targetMs(i))
-		m.rate += (float32(max(m.fresh, 1)) - m.rate) / float32(min(d.round, 8))
-		m.fresh, m.roundSum = 0, roundSum{}
-		if r := &m.refusal; r.roundsLeft > 0 {
-			r.roundsLeft--
-			d.due = d.due || r.roundsLeft == 0
-		}
-		if d.round%upkeepRounds == 0 && d.adaptive() {
-			m.distrust(upkeepRounds*driftPerRound, float64(m.last.targetMs))
-			for j := range m.cells {
-				for q := range m.cells[j].stats {
-					m.cells[j].stats[q].discount(maxSamples * m.rate)
-				}
-			}
-		}
-		if d.round%upkeepRounds == 0 || d.round < 16 {
-			m.poolNoise()
-		}
-	}
-	return inForce
 }
 
 func (d *Decomposer) plan(round []Average) Decision {

@@ -62,6 +62,7 @@ func (d *Decomposer) plotted(i int) []Point {
 func (d *Decomposer) plotSafe(w *workspace, i int, points []Point) {
 	e, shapes := d.domains[i].evidence, d.domains[i].shapes
 	e.cells = slices.Clone(e.cells)
+	e.poolNoise()
 	w.fit(&e, &shapes, d.limits, points[0].TargetMs)
 	list := make([]candidate, len(points))
 	for j := range list {

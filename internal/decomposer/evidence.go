@@ -8,8 +8,9 @@ import (
 const (
 	// maxCells bounds the targets that are remembered for a domain.
 	maxCells = 22
-	// sameTarget is the relative distance within which two targets are one.
-	sameTarget = 0.002
+	// sameTarget is the relative distance within which two targets are one. It
+	// allows for float32 and no more, since a cliff may lie between any two.
+	sameTarget = 2e-7
 	// driftPerRound is the relative variance that evidence gains for each
 	// round in which it is not renewed: 2% in 1,000 rounds.
 	driftPerRound = 0.02 * 0.02 / 1000
@@ -63,19 +64,28 @@ type cell struct {
 // inherited reports a cell that came from the fleet. It has no samples.
 func (c *cell) inherited() bool { return c.stats[Latency].n == 0 }
 
-func near(a, b float64) bool { return math.Abs(a-b) <= sameTarget*b }
+func same(a, b float64) bool { return math.Abs(a-b) <= sameTarget*b }
+
+// near allows for a domain that rounds the target that its samples name.
+func near(a, b float64) bool { return math.Abs(a-b) <= 0.002*b }
 
 // evidence is what is known of one domain. Its size is fixed.
 type evidence struct {
 	cells []cell // by rising target
 	noise [quantities]noise
+	found int // where find last succeeded
 }
 
 // find returns the slice's own cell for a target, or nil.
 func (e *evidence) find(targetMs float64) *cell {
+	is := func(c *cell) bool { return same(float64(c.targetMs), targetMs) && !c.inherited() }
+	if e.found < len(e.cells) && is(&e.cells[e.found]) {
+		return &e.cells[e.found]
+	}
 	for i := range e.cells {
-		if c := &e.cells[i]; near(float64(c.targetMs), targetMs) && !c.inherited() {
-			return c
+		if is(&e.cells[i]) {
+			e.found = i
+			return &e.cells[i]
 		}
 	}
 	return nil
@@ -108,7 +118,32 @@ func (e *evidence) evict(focusMs float64) {
 			victim, least = i, worth
 		}
 	}
+	e.pass(victim)
 	e.cells = slices.Delete(e.cells, victim, victim+1)
+}
+
+// pass hands a cell's samples to the nearer neighbour, if their noise dwarfs
+// any difference that the step between the two targets could make.
+func (e *evidence) pass(i int) {
+	from, to := &e.cells[i], &e.cells[i-1]
+	if i+1 < len(e.cells) && e.cells[i+1].targetMs-from.targetMs < from.targetMs-to.targetMs {
+		to = &e.cells[i+1]
+	}
+	if from.inherited() || to.inherited() {
+		return
+	}
+	step := float64(to.targetMs/from.targetMs - 1)
+	for q := range from.stats {
+		if a, b := &from.stats[q], &to.stats[q]; a.n > 0 {
+			variance := e.uncertainty(from, q) + e.uncertainty(to, q)
+			if a.doubt > b.doubt+square32(0.01*a.mean) || square(2*step*float64(a.mean)) > variance || square(float64(a.mean-b.mean)) > 9*variance {
+				return
+			}
+		}
+	}
+	for q := range from.stats {
+		to.stats[q].merge(from.stats[q])
+	}
 }
 
 // mergeClosest makes room without losing a sample, as the paper's rule must.
@@ -131,7 +166,7 @@ func (e *evidence) mergeClosest() {
 func (e *evidence) distrust(variance float32, exceptMs float64) {
 	for i := range e.cells {
 		c := &e.cells[i]
-		if near(float64(c.targetMs), exceptMs) && !c.inherited() {
+		if same(float64(c.targetMs), exceptMs) && !c.inherited() {
 			continue
 		}
 		for q := range c.stats {
@@ -141,6 +176,40 @@ func (e *evidence) distrust(variance float32, exceptMs float64) {
 			}
 		}
 	}
+}
+
+// reconcile drops the cells that the one at freshMs proves out of date: tighter
+// ones that are clearly slower, and looser ones that are clearly faster. It
+// catches a change that came while the slice was moving between targets.
+func (e *evidence) reconcile(freshMs float64) {
+	found := e.find(freshMs)
+	if found == nil || found.stats[Latency].n < 2 {
+		return
+	}
+	fresh := *found
+	mean, variance := float64(fresh.stats[Latency].mean), e.uncertainty(found, Latency)
+	e.cells = slices.DeleteFunc(e.cells, func(c cell) bool {
+		gap := float64(c.stats[Latency].mean) - mean
+		if c.targetMs > fresh.targetMs {
+			gap = -gap
+		}
+		return !c.inherited() && gap > 0.03*math.Abs(mean)+outlier*math.Sqrt(variance+e.uncertainty(&c, Latency))
+	})
+}
+
+// forgetWalls drops the looser cells that are far slower than both their target
+// and the one at freshMs. Only another try tells a cliff from a passing fade.
+func (e *evidence) forgetWalls(freshMs float64) bool {
+	found, before := e.find(freshMs), len(e.cells)
+	if found == nil {
+		return false
+	}
+	fresh := *found
+	e.cells = slices.DeleteFunc(e.cells, func(c cell) bool {
+		overshoot := float64(c.stats[Latency].mean - 1.25*max(c.targetMs, fresh.stats[Latency].mean))
+		return c.targetMs > fresh.targetMs && overshoot > 2*math.Sqrt(e.uncertainty(&c, Latency))
+	})
+	return len(e.cells) < before
 }
 
 func (e *evidence) disinherit() {
@@ -164,4 +233,11 @@ func (e *evidence) uncertainty(c *cell, q int) float64 {
 		return float64(s.doubt)
 	}
 	return float64(s.doubt + e.noise[q].of(s)/s.n)
+}
+
+func (e *evidence) samples() (n uint64) {
+	for i := range e.cells {
+		n += uint64(e.cells[i].stats[Latency].n)
+	}
+	return n
 }

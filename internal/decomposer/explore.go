@@ -2,16 +2,28 @@ package decomposer
 
 import "math"
 
+const (
+	// Payback is the rounds that profit from a trial for each round spent on it.
+	// Trials are made early, where they have the longest to pay: the early part
+	// has halved after learningRounds.
+	earlyPayback, latePayback, learningRounds = 10, 1, 40
+	// costInterest discounts news of cost, part of which the next plan would not act on.
+	costInterest = 0.9
+	// approach is the share of a goal's worth that a target next to it has.
+	approach = 0.7
+	// Far past the loosest target tried, cost may drop by windfallShare, with this chance.
+	windfallShare, windfallChance = 0.6, 0.5
+)
+
 // appraise sets each candidate's worth, and returns the cost of a good split.
 //
-// With a price on each limit the domains part ways: each has a best target,
-// the one of least cost plus priced shares. A trial of another target is worth
-// the improvement that it is expected to reveal, times the rounds that will
-// profit for each round spent on it.
+// With a price on each limit the domains part ways: each wants the least cost
+// plus priced shares. A trial is worth the improvement on the target in force
+// that it is expected to reveal, times its payback.
 func (d *Decomposer) appraise(w *workspace) (total float64) {
 	p := &w.problem
-	trialRounds := P[29] + float64(d.age)/P[30]
-	payback := P[31]/(1+math.Pow(float64(d.age)/P[32], P[36])) + P[37]
+	trialRounds := 4 + float64(d.age)/8
+	payback := latePayback + earlyPayback/(1+square(square(float64(d.age)/learningRounds)))
 
 	// Prices are those of the problem as it would stand after the trials.
 	for i, list := range w.candidates {
@@ -34,7 +46,7 @@ func (d *Decomposer) appraise(w *workspace) (total float64) {
 	for i := range w.candidates {
 		others := sum.plus(&p.options[i][w.picks[i]], -1)
 		a := appraisal{prices: w.solver.prices, others: others.variance, z: p.z, samples: trialRounds * float64(d.domains[i].rate)}
-		home := a.weigh(w.candidates[i], p.options[i], payback)
+		home := a.weigh(w.candidates[i], p.options[i], w.current[i], payback)
 		d.domains[i].homeMs = float32(w.candidates[i][home].targetMs)
 	}
 	return total
@@ -58,33 +70,36 @@ func (a *appraisal) priced(c *candidate, variance *[Constraints]float64) float64
 	return sum
 }
 
-// weigh sets the candidates' worth and returns the best as things stand.
-// tried holds their variances after a trial.
-func (a *appraisal) weigh(list []candidate, tried []option, payback float64) (home int) {
+// weigh sets the candidates' worth and returns the one that it is measured
+// against: the one in force, or else the best. tried holds their variances after a trial.
+func (a *appraisal) weigh(list []candidate, tried []option, current int, payback float64) (home int) {
 	best := math.Inf(1)
 	for j := range list {
-		var variance [Constraints]float64
-		for q := range variance {
-			variance[q] = list[j].at[q].variance
+		o := list[j].option()
+		if list[j].priced = a.priced(&list[j], &o.variance); list[j].priced < best {
+			best, home = list[j].priced, j
 		}
-		if priced := a.priced(&list[j], &variance); priced < best {
-			best, home = priced, j
-		}
+	}
+	if current >= 0 {
+		home, best = current, list[current].priced
 	}
 	goal := home
 	for j := range list {
 		c := &list[j]
 		revealed := 0.0 // the variance of the change that a trial would make to the comparison
 		for q := range c.at {
-			price := P[33]
+			price := costInterest
 			if q != cost {
-				price = a.prices[q] * P[34]
+				price = a.prices[q]
 			}
 			if e := &c.at[q]; e.variance > 0 && e.apart > 0 {
 				revealed += price * price * e.apart * e.apart / (e.variance + c.noise[q]/a.samples)
 			}
 		}
-		c.worth = payback * expectedGain(best-a.priced(c, &tried[j].variance), math.Sqrt(revealed))
+		c.worth = payback * (expectedGain(best-a.priced(c, &tried[j].variance), math.Sqrt(revealed)) - max(best-c.priced, 0))
+		// No smooth model foresees a cheaper route or tariff past all that was tried.
+		windfall := windfallShare * c.at[cost].mean
+		c.worth += payback * windfallChance * c.beyond * min(max(best-a.priced(c, &tried[j].variance)+windfall, 0), windfall)
 		if c.worth > list[goal].worth {
 			goal = j
 		}
@@ -95,7 +110,7 @@ func (a *appraisal) weigh(list []candidate, tried []option, payback float64) (ho
 		c := &list[j]
 		if before := c.at[Latency].variance; before > 0 {
 			progress := (c.targetMs - list[home].targetMs) / (list[goal].targetMs - list[home].targetMs)
-			c.worth = max(c.worth, P[35]*list[goal].worth*progress*(1-tried[j].variance[Latency]/before))
+			c.worth = max(c.worth, approach*list[goal].worth*progress*(1-tried[j].variance[Latency]/before))
 		}
 	}
 	return home

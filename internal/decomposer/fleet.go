@@ -41,6 +41,7 @@ type donor struct {
 	id      uint64
 	tick    int64
 	slaMs   float64
+	age     int32
 	domains []donation
 }
 
@@ -105,7 +106,7 @@ func (f *Fleet) hear(d *Decomposer) {
 	defer f.mu.Unlock()
 	d.shareAt = d.round + min(max(int64(d.age), 2), shareRounds)
 	to := f.renewDonor(d.id)
-	to.tick, to.slaMs = f.tick, d.sla.LatencyMs
+	to.tick, to.slaMs, to.age = f.tick, d.sla.LatencyMs, d.age
 	for i := range d.domains {
 		m, gift := &d.domains[i], &to.domains[i]
 		m.poolNoise()

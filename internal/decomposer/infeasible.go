@@ -16,6 +16,11 @@ func (e *evidence) floorTried(lo float64) bool {
 	return false
 }
 
+func (d *Decomposer) floorTried(i int) bool {
+	lo, _ := d.Bounds(i)
+	return d.domains[i].floorTried(max(lo, float64(d.domains[i].refusal.refusedMs)))
+}
+
 // judgeFeasibility decides whether any split can meet the SLA, and returns the
 // limits to plan for. That of latency is negative if it cannot be met. Another
 // that cannot is raised to what can be had, since tighter targets would buy nothing.
@@ -25,11 +30,10 @@ func (d *Decomposer) judgeFeasibility(w *workspace) [Constraints]float64 {
 	for q, limit := range d.limits {
 		var mean, variance float64
 		for i, list := range w.candidates {
-			m := &d.domains[i]
-			if lo, _ := d.Bounds(i); m.floorTried(lo) {
+			if d.floorTried(i) {
 				mean, variance = mean+list[0].at[q].mean, variance+list[0].at[q].variance
 			} else if q == Latency {
-				mean += m.refusal.floorMs()
+				mean += d.domains[i].refusal.floorMs()
 			}
 		}
 		// Once infeasible, it takes a split that seems to fit to say otherwise.
@@ -49,7 +53,7 @@ func (d *Decomposer) judgeFeasibility(w *workspace) [Constraints]float64 {
 func (d *Decomposer) pickFloors(w *workspace) {
 	for i, list := range w.candidates {
 		w.picks[i] = 0
-		if lo, _ := d.Bounds(i); !d.domains[i].floorTried(lo) {
+		if !d.floorTried(i) {
 			continue
 		}
 		fastest := list[0].at[Latency]

@@ -1,6 +1,9 @@
 package decomposer
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// outlier is the distance, in deviations, at which a sample waits for the
@@ -11,6 +14,8 @@ const (
 	resolution = 0.005
 	// largeChange is the relative shift from which a domain is learned anew.
 	largeChange = 0.15
+	// burstRounds is how soon a burst must recur to be believed.
+	burstRounds = 200
 	// maxMagnitude keeps squares of values within float32.
 	maxMagnitude = 1e15
 )
@@ -82,7 +87,6 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 	if !ok {
 		return
 	}
-	m.fresh++
 	m.refusal.accepted(s.TargetMs)
 	c := m.find(s.TargetMs)
 	var z, noise [quantities]float32
@@ -116,6 +120,7 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 			d.admit(m, c, &r)
 		}
 	}
+	m.fresh += int32(o.Count)
 	for q := range Constraints {
 		o.Shares[q], o.Noise[q], o.Has[q] = float64(r.values[q]), float64(noise[q]), r.has[q]
 	}
@@ -166,8 +171,16 @@ func (d *Decomposer) screen(m *domain, c *cell, s *suspect, z, noise *[quantitie
 			variance = variance*(1+1/st.n)*(1+6/(n.freedom+st.n)) + st.doubt + resolution*resolution*st.mean*st.mean
 			sd := float32(math.Sqrt(float64(variance))) + 1e-3*d.scale[q] + 1e-30
 			z[q], plausible = gap/sd, abs32(st.mean)/2+2*sd
+			if n.sparse && n.absolute > 0 {
+				// Runs of rare events are far likelier than a normal tail would have it.
+				z[q] = min(z[q]/4, 2)
+			}
 		}
 		absurd := abs32(gap) > 20*plausible && abs32(gap) > 20*d.scale[q] && (plausible > 0 || q != cost || m.last.targetMs > 0)
+		if absurd && q != Latency && q != cost {
+			// Loss comes in bursts: only one that stays alone for long is absurd.
+			absurd, m.burstRound = m.burstRound == 0 || d.round > m.burstRound+burstRounds, d.round+1
+		}
 		if absurd || abs32(z[q]) > outlier && d.adaptive() {
 			s.waiting, s.absurd, s.side[q] = true, s.absurd || absurd, 1
 			if gap < 0 {
@@ -250,9 +263,13 @@ func (d *Decomposer) restart(domain, q int, from, to float32, first, second *rea
 	} else {
 		m.distrust(4*size*size, x)
 		c.stats = [quantities]stat{Latency: {n: 1e-6}}
+		if q != cost || before > second.targetMs {
+			// It may be the floor that moved, and then no tighter target does what it did.
+			m.cells = slices.DeleteFunc(m.cells, func(c cell) bool { return c.targetMs < second.targetMs })
+		}
 		d.age = min(d.age, 30)
 	}
-	m.cusums, m.homeMs = [quantities]cusum{}, second.targetMs
+	m.cusums, m.homeMs, m.retryIn = [quantities]cusum{}, second.targetMs, retryAfterChange
 	for q := range m.belief {
 		m.belief[q].variance = maxMagnitude * maxMagnitude
 	}
@@ -294,8 +311,13 @@ func (d *Decomposer) admit(m *domain, c *cell, r *reading) {
 		if size := abs32(v); size > m.largest[q] {
 			m.largest[q] = size
 		}
-		if planned && q < Constraints && m.belief[q].update(v, m.noise[q].of(s)) {
-			d.due = true
+		if planned && q < Constraints {
+			worse := v > m.belief[q].mean
+			if m.belief[q].update(v, m.noise[q].of(s)) {
+				if d.due = true; worse && !d.believedSafe() {
+					d.credit = max(d.credit-1, 0)
+				}
+			}
 		}
 	}
 	m.last = *r

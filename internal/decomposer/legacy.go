@@ -11,6 +11,8 @@ const (
 	similarDonors = 12
 	// legacyCells leaves a new slice room for cells of its own.
 	legacyCells = 12
+	// maxInheritedAge leaves a new slice plans enough to fit the legacy to itself.
+	maxInheritedAge = 60
 	// strangeness is the relative deviation between slices that is assumed
 	// until donors show their own: it weighs as much as one of them.
 	strangeness = 0.12
@@ -21,6 +23,7 @@ const (
 type legacy struct {
 	domains []donation
 	donors  int
+	age     int32 // the donors' mean
 }
 
 // bequeath starts a decomposer from the legacy for its SLA, and returns the
@@ -38,7 +41,8 @@ func (f *Fleet) bequeath(d *Decomposer) (donors int) {
 			m.largest[cost] = max(m.largest[cost], abs32(m.cells[j].stats[cost].mean))
 		}
 	}
-	d.age = int32(P[38])
+	// What the donors have explored, this slice need not.
+	d.age = min(l.age, maxInheritedAge)
 	return l.donors
 }
 
@@ -65,6 +69,11 @@ func (f *Fleet) distil(slaMs float64) *legacy {
 	w := f.borrow()
 	defer f.workspaces.Put(w)
 	l := &legacy{domains: make([]donation, len(f.settings.Domains))}
+	similar := donors[:min(len(donors), similarDonors)]
+	for _, d := range similar {
+		l.age += d.age
+	}
+	l.age /= int32(len(similar))
 	for i := range l.domains {
 		var gifts []*donation
 		for _, d := range donors {
@@ -109,7 +118,7 @@ func landmarks(gifts []*donation) []cell {
 
 // opinions sums the donors' estimates of one quantity at one target, each
 // weighted by how sure it is.
-type opinions struct{ weight, sum, squares, variance, count float64 }
+type opinions struct{ weight, sum, squares, variance float64 }
 
 func (o *opinions) add(e estimate) {
 	scale := square(strangeness*e.mean) + 1e-30

@@ -5,6 +5,10 @@ import (
 	"slices"
 )
 
+// The spacing of new candidates: near the present target as a share of it, and
+// as a factor past the loosest evidence and over the whole range.
+const finestStep, outwardStep, coarseStep = 0.021, 1.14, 1.35
+
 // candidate is a target that a domain could be given, and what to expect there.
 type candidate struct {
 	targetMs float64
@@ -13,13 +17,23 @@ type candidate struct {
 	noise [quantities]float64
 	// worth is what trying it would teach, as a cost for each round.
 	worth float64
+	// priced is its cost with its shares priced in.
+	priced float64
+	// needless is from 0 to 1: how far the target is below the domain's floor.
+	needless float64
+	// beyond is from 0 to 1: how far it is past the loosest target with evidence.
+	beyond float64
 }
 
 // workspace is the memory that planning needs. A fleet lends it to its slices.
 type workspace struct {
-	curves     [quantities]curve
+	curves  [quantities]curve
+	terrain terrain
+	// unlike is set when fit has dropped inherited cells.
+	unlike     bool
 	fitted     [quantities]bool
 	candidates [][]candidate
+	proposed   []float64
 	current    []int // each domain's candidate in force, or −1
 	picks      []int
 	targets    []float64
@@ -36,8 +50,7 @@ func (w *workspace) resize(domains int) {
 // fit conditions a curve for the cost and for each limited share that the
 // domain reports. Inherited cells that the slice's own contradict are dropped.
 func (w *workspace) fit(e *evidence, shapes *[quantities]shape, limits [Constraints]float64, referenceMs float64) {
-	e.poolNoise()
-	f := e.findFloor()
+	w.terrain.read(e)
 	for q := range w.curves {
 		negligible := 0.0
 		if q < Constraints {
@@ -47,8 +60,9 @@ func (w *workspace) fit(e *evidence, shapes *[quantities]shape, limits [Constrai
 		if !w.fitted[q] {
 			continue
 		}
-		if w.curves[q].fit(e, q, f, &shapes[q], negligible) {
+		if w.curves[q].fit(e, q, &w.terrain, &shapes[q], negligible) {
 			e.disinherit()
+			w.unlike = true
 			*shapes = [quantities]shape{}
 			w.fit(e, shapes, limits, referenceMs)
 			return
@@ -59,6 +73,9 @@ func (w *workspace) fit(e *evidence, shapes *[quantities]shape, limits [Constrai
 
 func (w *workspace) estimate(e *evidence, c *candidate) {
 	own := e.find(c.targetMs)
+	if floorMs := w.terrain.floor.ms; c.targetMs < floorMs {
+		c.needless = 1 - c.targetMs/floorMs
+	}
 	for q := range w.curves {
 		if !w.fitted[q] {
 			continue
@@ -79,13 +96,22 @@ func (d *Decomposer) survey(w *workspace, i int) {
 	if m.homeMs == 0 {
 		m.homeMs = float32(max(d.targetMs(i), lo))
 	}
+	m.reconcile(float64(m.last.targetMs))
+	w.unlike = false
+	w.terrain.daring = d.credit >= 1
 	w.fit(&m.evidence, &m.shapes, d.limits, float64(m.homeMs))
+	if w.unlike {
+		d.age = 0
+	}
 	m.equalCost = float32(w.curves[cost].at(d.equalShare(i)).mean)
 
-	list := m.propose(w.candidates[i][:0], d.targetMs(i), lo, hi, w.curves[Latency].floor.ms)
+	w.propose(m, d.targetMs(i), lo, hi)
+	list := resized(w.candidates[i], len(w.proposed))
 	w.current[i] = -1
-	for j := range list {
+	for j, x := range w.proposed {
+		list[j] = candidate{targetMs: x}
 		w.estimate(&m.evidence, &list[j])
+		list[j].beyond = max(1-float64(m.cells[len(m.cells)-1].targetMs)/x, 0)
 		if list[j].targetMs == d.targetMs(i) {
 			w.current[i] = j
 		}
@@ -95,38 +121,51 @@ func (d *Decomposer) survey(w *workspace, i int) {
 }
 
 // propose lists the targets worth weighing, in rising order: the one in force,
-// those with evidence, and new ones that lie closer together near the best so far.
-func (m *domain) propose(list []candidate, currentMs, lo, hi, floorMs float64) []candidate {
+// those with evidence, and new ones that lie closer together near home.
+func (w *workspace) propose(m *domain, currentMs, lo, hi float64) {
+	list, floorMs := w.proposed[:0], w.terrain.floor.ms
 	offer := func(x, spacing float64) {
 		x = wholeMicroseconds(x)
 		if x < lo || x > hi {
 			return
 		}
 		at := len(list)
-		for at > 0 && list[at-1].targetMs > x {
+		for at > 0 && list[at-1] > x {
 			at--
 		}
-		if at > 0 && x-list[at-1].targetMs <= spacing*x || at < len(list) && list[at].targetMs-x <= spacing*x {
+		if at > 0 && x-list[at-1] <= spacing*x || at < len(list) && list[at]-x <= spacing*x {
 			return
 		}
-		list = slices.Insert(list, at, candidate{targetMs: x})
+		list = slices.Insert(list, at, x)
 	}
 	offer(currentMs, 0)
 	for i := range m.cells {
 		offer(float64(m.cells[i].targetMs), sameTarget)
 	}
-	offer(lo, sameTarget)
+	offer(lo, 0.002)
 	offer(hi, 0.01)
 	home := max(float64(m.homeMs), floorMs)
-	for step := P[18]; step < 0.5; step *= P[19] {
-		offer(home*(1+step), step*P[20])
-		offer(home/(1+step), step*P[20])
+	// Steps far below what is known of the latency would only scatter the samples.
+	finest := max(finestStep, 0.9*math.Sqrt(w.curves[Latency].at(home).variance)/home)
+	for step := min(finest, 0.15); step < 0.5; step *= 2 {
+		offer(home*(1+step), step/4)
+		offer(home/(1+step), step/4)
 	}
 	offer(floorMs, 0.05)
-	for x := hi; x > max(lo, floorMs/5, hi/100); x /= P[21] {
+	offer(float64(m.cells[len(m.cells)-1].targetMs)*outwardStep, 0.04)
+	for _, f := range w.terrain.flats {
+		offer(f.toMs*outwardStep, 0.02)
+	}
+	for _, j := range w.curves[Latency].jumps {
+		offer(j.fromMs, 0.003)
+	}
+	for _, j := range w.curves[cost].jumps {
+		offer((j.fromMs+j.toMs)/2, 0.005)
+	}
+	for x := hi; x > max(lo, floorMs/5, hi/100); x /= coarseStep {
 		offer(x, 0.12)
 	}
-	return list
+	w.proposed = list
 }
 
 // orderShares applies what the processes do not know: that a share does not
@@ -140,7 +179,7 @@ func orderShares(list []candidate, z float64) {
 		for j := range list {
 			e := &list[j].at[q]
 			e.mean = max(e.mean, least)
-			least = max(least, e.mean-P[22]*math.Sqrt(e.variance))
+			least = max(least, e.mean-math.Sqrt(e.variance))
 		}
 		var bound *estimate
 		for j := len(list) - 1; j >= 0; j-- {

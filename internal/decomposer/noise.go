@@ -17,6 +17,8 @@ type noise struct {
 	absolute, relative float32
 	// freedom is the degrees of freedom behind the estimate.
 	freedom float32
+	// sparse is set when rare events make up the quantity, as bursts do loss.
+	sparse bool
 	// carried stands for samples whose means no longer hold but whose spread
 	// does: those from before a change, or the fleet's.
 	carried stat
@@ -60,10 +62,12 @@ func (e *evidence) poolNoise() {
 				}
 			}
 		}
-		spreads(func(weight, variance, _ float64) {
-			freedom, absolute = freedom+weight, absolute+weight*variance
-		})
 		n := &e.noise[q]
+		n.sparse = false
+		spreads(func(weight, variance, mean float64) {
+			freedom, absolute = freedom+weight, absolute+weight*variance
+			n.sparse = n.sparse || mean == 0 || q != Latency && q != cost && variance > 2*mean*mean
+		})
 		n.absolute, n.relative, n.freedom = 0, 0, float32(freedom)
 		if absolute == 0 {
 			continue
@@ -77,8 +81,12 @@ func (e *evidence) poolNoise() {
 		relative /= freedom
 		odds := (freedom*math.Log(absolute/relative) - logSquares) / 2
 		share := 1 / (1 + math.Exp(-odds))
+		if n.sparse {
+			// A run of zeros is luck, not precision: the noise is never below the pool's.
+			share = 0
+		}
 		// A variance from few samples is more often too small than too large.
-		caution := 1 + P[0]/freedom
+		caution := 1 + 2/freedom
 		n.absolute, n.relative = float32(caution*(1-share)*absolute), float32(caution*share*relative/max(1-relative, 0.5))
 	}
 }

@@ -10,12 +10,15 @@ type relaxation struct {
 	bound  float64
 	least  []float64 // each domain's least priced cost
 	lines  [][]line
+	rest   []option // the least that the domains from each one on can add
 }
 
 // line is an option whose deviation has been folded into its weight.
 type line struct {
+	index  int
 	cost   float64
 	weight [Constraints]float64
+	sd     [Constraints]float64
 }
 
 // relax finds good prices, and leaves the domains' choices at them in picks.
@@ -23,6 +26,7 @@ func (r *relaxation) relax(p *problem, picks []int) {
 	n := len(p.options)
 	r.least, r.lines = resized(r.least, n), resized(r.lines, n)
 	r.prices = [Constraints]float64{}
+	r.sift(p)
 	r.linearise(p, nil)
 	r.findPrices(p, picks)
 	if p.z > 0 {
@@ -45,18 +49,50 @@ func (r *relaxation) relax(p *problem, picks []int) {
 func (r *relaxation) linearise(p *problem, at []int) {
 	_, sum := p.total(at)
 	for d, options := range p.options {
-		lines := resized(r.lines[d], len(options))
 		for q := range Constraints {
 			share := 1 / float64(len(p.options))
 			if sum.variance[q] > 0 {
 				share = (share + 3*options[at[d]].variance[q]/sum.variance[q]) / 4
 			}
-			for i := range options {
-				o := &options[i]
-				lines[i].cost, lines[i].weight[q] = o.cost, o.mean[q]
-				if o.variance[q] > 0 {
-					lines[i].weight[q] += p.z * math.Sqrt(share*o.variance[q])
-				}
+			factor := p.z * math.Sqrt(share)
+			for i := range r.lines[d] {
+				l := &r.lines[d][i]
+				l.weight[q] = options[l.index].mean[q] + factor*l.sd[q]
+			}
+		}
+	}
+}
+
+// sift sums the least that the domains can add, and leaves out the options that
+// no choice of the others would make room for: their weights would upset the
+// search for prices. Each domain keeps its first, so that it has one.
+func (r *relaxation) sift(p *problem) {
+	n := len(p.options)
+	r.rest = resized(r.rest, n+1)
+	r.rest[n] = option{}
+	for d := n - 1; d >= 0; d-- {
+		least := p.options[d][0]
+		for i := range p.options[d] {
+			o := &p.options[d][i]
+			for q := range Constraints {
+				least.mean[q], least.variance[q] = lesser(least.mean[q], o.mean[q]), lesser(least.variance[q], o.variance[q])
+			}
+		}
+		sum := load{}.plus(&least, 1).plus(&r.rest[d+1], 1)
+		r.rest[d] = option{mean: sum.mean, variance: sum.variance}
+	}
+	for d, options := range p.options {
+		others := load{}.plus(&r.rest[0], 1).plus(&r.rest[d], -1).plus(&r.rest[d+1], 1)
+		lines := r.lines[d][:0]
+		for i := range options {
+			o := &options[i]
+			l, fits := line{index: i, cost: o.cost}, true
+			for q, limit := range p.limits {
+				l.sd[q] = math.Sqrt(o.variance[q])
+				fits = fits && others.mean[q]+o.mean[q]+p.z*l.sd[q] <= limit
+			}
+			if fits || i == 0 {
+				lines = append(lines, l)
 			}
 		}
 		r.lines[d] = lines
@@ -87,7 +123,7 @@ func (r *relaxation) findPrice(q int, limit float64, picks []int) {
 		return
 	}
 	lightCost, light := r.lightest(q)
-	for range 12 {
+	for range 20 {
 		if heavy <= light {
 			return
 		}
@@ -114,7 +150,7 @@ func (r *relaxation) choose(q int, picks []int) (cost, weight float64) {
 				least, pick = c, i
 			}
 		}
-		r.least[d], picks[d] = least, pick
+		r.least[d], picks[d] = least, lines[pick].index
 		cost += least - prices[q]*lines[pick].weight[q]
 		weight += lines[pick].weight[q]
 	}
@@ -123,19 +159,17 @@ func (r *relaxation) choose(q int, picks []int) (cost, weight float64) {
 
 // lightest is choose at an endless price for q. That price must be set to 0.
 func (r *relaxation) lightest(q int) (cost, weight float64) {
-	for d, lines := range r.lines {
+	for _, lines := range r.lines {
 		pick := 0
 		for i := range lines {
 			if lines[i].weight[q] < lines[pick].weight[q] {
 				pick = i
 			}
 		}
-		cost, weight = cost+r.priced(d, pick), weight+lines[pick].weight[q]
+		cost, weight = cost+lines[pick].priced(&r.prices), weight+lines[pick].weight[q]
 	}
 	return cost, weight
 }
-
-func (r *relaxation) priced(d, i int) float64 { return r.lines[d][i].priced(&r.prices) }
 
 func (l *line) priced(prices *[Constraints]float64) float64 {
 	c := l.cost

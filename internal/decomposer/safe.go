@@ -1,6 +1,21 @@
 package decomposer
 
-import "math"
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// A plan stands for minWait rounds, which repeats a sample, and one more for
+	// each ageToWait rounds of age; twice that if it changed nothing.
+	minWait, ageToWait, maxWait = 2, 18, 200
+	// A change reconfigures a real network, so it has to earn a share of the cost:
+	// domainGain if all domains move, and more while the estimates are young and
+	// will move again. earlyGain has halved after gainRounds.
+	domainGain, lateGain, earlyGain, gainRounds = 0.003, 0.001, 0.018, 60
+	// moveMargin and stayMargin are deviations beyond the risk's own.
+	moveMargin, stayMargin = 0.5, 0.35
+)
 
 // planSafe is odin-safe: the cheapest split that is safe by the models, where
 // a target's cost is lessened by what trying it would teach.
@@ -12,7 +27,7 @@ func (d *Decomposer) planSafe(w *workspace) motive {
 	for i := range d.domains {
 		d.survey(w, i)
 	}
-	d.wait = int32(min(P[23]+float64(d.age)/P[24], 200))
+	d.wait = int32(min(minWait+float64(d.age)/ageToWait, maxWait))
 	p := &w.problem
 	p.limits = d.judgeFeasibility(w)
 	why := motiveInfeasible
@@ -29,6 +44,9 @@ func (d *Decomposer) planSafe(w *workspace) motive {
 		for q := range m.belief {
 			m.belief[q] = belief{float32(c.at[q].mean), float32(c.at[q].variance)}
 		}
+	}
+	if slices.Equal(w.picks, w.current) {
+		d.wait *= 2
 	}
 	d.unsafe = why == motiveInfeasible || why == motiveFastest || d.infeasible
 	if d.unsafe {
@@ -64,15 +82,12 @@ func (d *Decomposer) startingUp(w *workspace) bool {
 func (d *Decomposer) pickSafe(w *workspace) motive {
 	p := &w.problem
 	total := d.appraise(w)
-	// A change reconfigures a real network, so it has to earn something.
-	stickiness := total * P[25] / float64(len(d.domains))
+	stickiness := total * domainGain / float64(len(d.domains))
 	for i, list := range w.candidates {
 		for j := range list {
-			c, o := &list[j], &p.options[i][j]
-			o.cost = c.at[cost].mean - c.worth
-			for q := range Constraints {
-				o.mean[q], o.variance[q] = c.at[q].mean, c.at[q].variance
-			}
+			c := &list[j]
+			p.options[i][j] = c.option()
+			p.options[i][j].cost += 3*stickiness*c.needless - c.worth
 		}
 		if now := w.current[i]; now >= 0 {
 			p.options[i][now].cost -= stickiness
@@ -89,7 +104,7 @@ func (d *Decomposer) pickSafe(w *workspace) motive {
 	picks, found := w.solver.solve(p)
 	moveCost, _ := p.total(picks)
 	switch {
-	case staySafe && (!found || stayCost <= moveCost+total*P[26]):
+	case staySafe && (!found || stayCost <= moveCost+total*(lateGain+earlyGain/(1+float64(d.age)/gainRounds))):
 		copy(w.picks, w.current)
 		return motiveCheaper
 	case !found:
@@ -121,10 +136,14 @@ func allInForce(current []int) bool {
 
 // moveZ is the margin, in deviations, that a new split must have. It is more
 // than the risk alone asks, since the solver favours estimates that err low.
-func (d *Decomposer) moveZ() float64 { return d.fleet.z + P[27] }
+func (d *Decomposer) moveZ() float64 { return d.fleet.z + moveMargin*d.curse() }
 
 // stayZ is the margin that the split in force must keep.
-func (d *Decomposer) stayZ() float64 { return max(d.fleet.z+P[28], 0) }
+func (d *Decomposer) stayZ() float64 { return d.fleet.z + stayMargin*d.curse() }
+
+// curse is how the solver's bias grows: it adds up over the domains, while the
+// deviation grows only as the root of their number.
+func (d *Decomposer) curse() float64 { return math.Sqrt(float64(len(d.domains)) / 3) }
 
 // believedSafe tests the split in force against the samples since it was planned.
 func (d *Decomposer) believedSafe() bool {

@@ -85,7 +85,7 @@ func (f *Fleet) domainNamed(name string) int {
 func (d *Decomposer) restoreDomain(r *reader) {
 	i, weight, target := d.fleet.domainNamed(r.text()), r.exact(), r.count(math.MaxInt64)
 	saved := r.donation()
-	m := domain{evidence: saved.evidence, shapes: saved.shapes, plannedMs: float64(target) / 1000}
+	m := domain{evidence: saved.evidence, shapes: saved.shapes, plannedMs: float64(target) / 1000, retryIn: laterRetry}
 	m.refusal.roundsLeft = int32(r.count(1 << 30))
 	for _, v := range m.savedFloats() {
 		*v = r.signed(4)
@@ -136,6 +136,7 @@ func (f *Fleet) MarshalBinary() ([]byte, error) {
 	for _, d := range f.donors {
 		w.count(f.tick - d.tick)
 		w.exact(d.slaMs)
+		w.count(int64(d.age))
 	}
 	w.count(int64(len(f.settings.Domains)))
 	for i, s := range f.settings.Domains {
@@ -167,7 +168,7 @@ func (f *Fleet) UnmarshalBinary(saved []byte) error {
 	defer f.mu.Unlock()
 	donors, witnesses := make([]*donor, r.count(maxDonors)), make([][]witness, len(f.settings.Domains))
 	for j := range donors {
-		donors[j] = &donor{tick: f.tick - r.count(expiryTicks), slaMs: r.exact(), domains: make([]donation, len(witnesses))}
+		donors[j] = &donor{tick: f.tick - r.count(expiryTicks), slaMs: r.exact(), age: int32(r.count(1 << 20)), domains: make([]donation, len(witnesses))}
 		r.require(donors[j].slaMs > 0)
 	}
 	for range r.count(maxSavedDomains) {

@@ -54,7 +54,7 @@ func (s Settings) withDefaults() Settings {
 	s.RefusalRounds = min(max(cmp.Or(s.RefusalRounds, 60), 1), 1<<30)
 	s.Odin.Delta = cmp.Or(s.Odin.Delta, 0.05)
 	for _, m := range []*OdinModel{&s.Odin.Latency, &s.Odin.Cost} {
-		m.B, m.Kernel, m.LengthScale = cmp.Or(m.B, 1), cmp.Or(m.Kernel, "matern52"), cmp.Or(m.LengthScale, 0.3)
+		m.B, m.Kernel, m.LengthScale = cmp.Or(m.B, 1), cmp.Or(m.Kernel, "matern52"), cmp.Or(m.LengthScale, 1.2)
 	}
 	return s
 }

@@ -69,7 +69,6 @@ type solver struct {
 	best, trial []int
 	bestCost    float64
 	ranking     [][]ranked
-	rest        []option // the least that the domains from here on can add
 	nodes       int
 }
 
@@ -78,12 +77,11 @@ type solver struct {
 func (s *solver) solve(p *problem) ([]int, bool) {
 	n := len(p.options)
 	s.problem, s.bestCost = p, math.Inf(1)
-	s.best, s.trial, s.ranking, s.rest = resized(s.best, n), resized(s.trial, n), resized(s.ranking, n), resized(s.rest, n+1)
-	s.sumLeast()
+	s.best, s.trial, s.ranking = resized(s.best, n), resized(s.trial, n), resized(s.ranking, n)
+	s.relax(p, s.trial)
 	if p.excess(load{}.plus(&s.rest[0], 1)) > 0 {
 		return nil, false
 	}
-	s.relax(p, s.trial)
 	if s.repair(s.trial) {
 		s.bestCost, _ = p.total(s.trial)
 		copy(s.best, s.trial)
@@ -102,22 +100,6 @@ func (s *solver) solve(p *problem) ([]int, bool) {
 	return s.best, true
 }
 
-func (s *solver) sumLeast() {
-	n := len(s.options)
-	s.rest[n] = option{}
-	for d := n - 1; d >= 0; d-- {
-		least := s.options[d][0]
-		for i := range s.options[d] {
-			o := &s.options[d][i]
-			for q := range Constraints {
-				least.mean[q], least.variance[q] = lesser(least.mean[q], o.mean[q]), lesser(least.variance[q], o.variance[q])
-			}
-		}
-		sum := load{}.plus(&least, 1).plus(&s.rest[d+1], 1)
-		s.rest[d] = option{mean: sum.mean, variance: sum.variance}
-	}
-}
-
 // repair swaps options, the cheapest relief first, until picks is within the limits.
 func (s *solver) repair(picks []int) bool {
 	for range 4 * len(picks) {
@@ -130,7 +112,8 @@ func (s *solver) repair(picks []int) bool {
 		for d, options := range s.options {
 			now := &options[picks[d]]
 			others := l.plus(now, -1)
-			for i := range options {
+			for j := range s.lines[d] {
+				i := s.lines[d][j].index
 				relief := excess - s.excess(others.plus(&options[i], 1))
 				if rate := (options[i].cost - now.cost) / relief; i != picks[d] && relief > 1e-12 && rate < bestRate {
 					bestRate, domain, pick = rate, d, i
@@ -147,11 +130,11 @@ func (s *solver) repair(picks []int) bool {
 
 // rank orders the options that could still beat the best split.
 func (s *solver) rank() {
-	for d, options := range s.options {
+	for d, lines := range s.lines {
 		r := s.ranking[d][:0]
-		for i := range options {
-			if reduced := s.priced(d, i) - s.least[d]; reduced < s.bestCost-s.bound {
-				r = append(r, ranked{i, reduced})
+		for i := range lines {
+			if reduced := lines[i].priced(&s.prices) - s.least[d]; reduced < s.bestCost-s.bound {
+				r = append(r, ranked{lines[i].index, reduced})
 			}
 		}
 		slices.SortFunc(r, func(a, b ranked) int {

@@ -9,7 +9,7 @@ const (
 	window = 16
 	// jump is the distance, in deviations, from which a sample counts only if
 	// the next one bears it out.
-	jump = 3
+	jump = 3.5
 	// alarm is by how many deviations the sum must pass the limit. Monitors
 	// test at every sample, so it is far more than one test would need.
 	alarm = 4
@@ -79,13 +79,17 @@ func (l *level) add(targetMs, value, noise float32) {
 	}
 }
 
-func (m *Monitor) judge() {
-	var sum, proven, variance float64
+func (m *Monitor) totals() (sum, proven, variance float64) {
 	for i := range m.levels {
 		if l := &m.levels[i]; l.n > 0 {
 			sum, proven, variance = sum+float64(l.mean), proven+float64(l.proven), variance+float64(l.noise/l.n)
 		}
 	}
+	return sum, proven, variance
+}
+
+func (m *Monitor) judge() {
+	sum, proven, variance := m.totals()
 	// Levels are float32: a sum that equals the limit must not fail by rounding.
 	limit := m.limit * (1 + 1e-6)
 	if m.breached {
@@ -97,6 +101,12 @@ func (m *Monitor) judge() {
 
 // Breached tells whether the limit is being missed.
 func (m *Monitor) Breached() bool { return m.breached }
+
+// ClearlyMet tells whether the sum is below the limit by more than noise explains.
+func (m *Monitor) ClearlyMet() bool {
+	sum, _, variance := m.totals()
+	return sum+alarm*math.Sqrt(variance) < m.limit
+}
 
 // Level is a domain's recent value, if it has reported one.
 func (m *Monitor) Level(domain int) (float64, bool) {

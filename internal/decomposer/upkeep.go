@@ -1,0 +1,58 @@
+package decomposer
+
+const (
+	// maxSamples is the most that a cell's samples count for, in rounds, so that
+	// its mean follows a drift too slow to be noticed.
+	maxSamples = 500
+	// upkeepRounds is how often evidence is aged.
+	upkeepRounds = 32
+	// patienceRounds is how long a plan waits for its targets to take effect.
+	patienceRounds = 8
+	// firstCredit and maxCredit are rounds that trials may put at risk.
+	firstCredit, maxCredit = 2, 3
+	// Cliffs are tried again so many rounds after a change, after the start, and from then on.
+	retryAfterChange, firstRetry, laterRetry = 12, 120, 500
+)
+
+// endRound reports whether every domain's samples name its present target.
+func (d *Decomposer) endRound() (inForce bool) {
+	d.round++
+	d.credit = min(d.credit+float32(d.fleet.settings.Risk/2), maxCredit)
+	inForce = true
+	for i := range d.domains {
+		m := &d.domains[i]
+		inForce = inForce && near(float64(m.last.targetMs), d.targetMs(i))
+		m.rate += (float32(max(m.fresh, 1)) - m.rate) / float32(min(d.round, 8))
+		m.fresh, m.roundSum = 0, roundSum{}
+		if r := &m.refusal; r.roundsLeft > 0 {
+			r.roundsLeft--
+			d.due = d.due || r.roundsLeft == 0
+		}
+		if d.adaptive() {
+			d.ageEvidence(m)
+		}
+		if d.round%upkeepRounds == 0 || d.round < 16 {
+			m.poolNoise()
+		}
+	}
+	return inForce
+}
+
+func (d *Decomposer) ageEvidence(m *domain) {
+	freshMs := float64(m.last.targetMs)
+	if m.retryIn--; m.retryIn <= 0 {
+		m.retryIn = laterRetry
+		if m.forgetWalls(freshMs) {
+			d.due = true
+		}
+	}
+	if d.round%upkeepRounds != 0 {
+		return
+	}
+	m.distrust(upkeepRounds*driftPerRound, freshMs)
+	for j := range m.cells {
+		for q := range m.cells[j].stats {
+			m.cells[j].stats[q].discount(maxSamples * m.rate)
+		}
+	}
+}
