@@ -187,14 +187,27 @@ func (e *evidence) reconcile(freshMs float64) {
 		return
 	}
 	fresh := *found
-	mean, variance := float64(fresh.stats[Latency].mean), e.uncertainty(found, Latency)
 	e.cells = slices.DeleteFunc(e.cells, func(c cell) bool {
-		gap := float64(c.stats[Latency].mean) - mean
 		if c.targetMs > fresh.targetMs {
-			gap = -gap
+			return e.clearlySlower(&fresh, &c)
 		}
-		return !c.inherited() && gap > 0.03*math.Abs(mean)+outlier*math.Sqrt(variance+e.uncertainty(&c, Latency))
+		return e.clearlySlower(&c, &fresh)
 	})
+}
+
+// outvote drops a cell that is clearly slower than the next looser one, if that has more samples.
+func (e *evidence) outvote() {
+	for i := len(e.cells) - 2; i >= 0; i-- {
+		if c, next := &e.cells[i], &e.cells[i+1]; c.stats[Latency].n < next.stats[Latency].n && e.clearlySlower(c, next) {
+			e.cells = slices.Delete(e.cells, i, i+1)
+		}
+	}
+}
+
+func (e *evidence) clearlySlower(a, b *cell) bool {
+	mean := b.stats[Latency].mean
+	gap := float64(a.stats[Latency].mean - mean - 0.03*abs32(mean))
+	return gap > 0 && !a.inherited() && !b.inherited() && gap*gap > outlier*outlier*(e.uncertainty(a, Latency)+e.uncertainty(b, Latency))
 }
 
 // forgetWalls drops the looser cells that are far slower than both their target

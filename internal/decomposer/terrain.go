@@ -24,6 +24,7 @@ type floor struct {
 
 // flat is a range of targets with exactly one cost and, as far as noise can
 // tell, one latency: the domain serves them all with the same resources.
+// Those below the floor are left to the floor.
 type flat struct{ fromMs, toMs float64 }
 
 // running is the precision-weighted mean latency of neighbouring cells.
@@ -52,7 +53,7 @@ func (t *terrain) read(e *evidence) {
 		c := &e.cells[i]
 		s := &c.stats[cost]
 		switch {
-		case s.m2 > 0 || c.inherited():
+		case s.m2 > 0 || c.inherited() || float64(c.targetMs) < t.floor.ms:
 		case first == nil || s.mean != first.stats[cost].mean || !run.join(e.runFrom(c), 3.5):
 			first, run = c, e.runFrom(c)
 		default:
