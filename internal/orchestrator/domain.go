@@ -58,6 +58,10 @@ type domain struct {
 	faultLog rate.Sometimes
 	// pollDuration is the last feedback request's.
 	pollDuration atomic.Int64
+	// answering is whether the last poll succeeded.
+	answering atomic.Bool
+	// answered counts the pushes that the domain has dealt with.
+	answered atomic.Int64
 
 	mu            sync.Mutex
 	polls, pushes streak
@@ -101,6 +105,7 @@ func (d *domain) notePoll(err error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.polls.note(err)
+	d.answering.Store(err == nil)
 	if err == nil {
 		d.lastSuccess = d.polls.at
 	}

@@ -32,6 +32,8 @@ type turn struct {
 	// resting is set while a failed call waits for its retry.
 	resting bool
 	retries *backoff.ExponentialBackOff
+	// answeredBefore is the domain's count of answered pushes when this subnet began to fail.
+	answeredBefore int64
 }
 
 // unlock ends a use of the driver, and queues whatever that made due.

@@ -84,6 +84,7 @@ func (m *metrics) forDomain(name string) domainMetrics {
 			driver.Refused:  m.pushErrors.WithLabelValues(name, "refused"),
 			driver.Missing:  m.pushErrors.WithLabelValues(name, "missing"),
 			driver.Rejected: m.pushErrors.WithLabelValues(name, "rejected"),
+			driver.Failed:   m.pushErrors.WithLabelValues(name, "unavailable"),
 			driver.Doubtful: m.pushErrors.WithLabelValues(name, "unavailable"),
 		},
 	}

@@ -78,7 +78,7 @@ func New(ctx context.Context, opts Options) (*Orchestrator, error) {
 		}
 		o.domains = append(o.domains, d)
 		o.env.Domains = append(o.env.Domains, driver.Domain{
-			Name: settings.Name, Timeout: settings.Timeout,
+			Name: settings.Name, QueryEpoch: settings.QueryEpoch, Timeout: settings.Timeout, Answering: d.answering.Load,
 			Blind: !d.client.NamesTargets(), SettlingTime: settings.Prometheus.SettlingTime,
 		})
 	}

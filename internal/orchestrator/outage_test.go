@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/odin-nsmf/nsmf/internal/config"
 	"github.com/odin-nsmf/nsmf/internal/event"
 	"github.com/odin-nsmf/nsmf/internal/orchestrator"
 	"github.com/odin-nsmf/nsmf/internal/sim"
@@ -191,5 +192,29 @@ func TestFailedPushesStopCountingOnceNoneIsLeftToMake(t *testing.T) {
 		_, err := w.Delete(w.ctx, id, 0)
 		w.must(err)
 		w.within(time.Minute, "the alarm clears", func() bool { return len(w.alarms(false)) == 0 })
+	})
+}
+
+func TestABreachKeepsItsAlarmAcrossARestart(t *testing.T) {
+	simulate(t, setup{}, func(w *world) {
+		id := w.settled(30)
+		w.edit(id, func(s *slice.Slice) { s.Pins = pins(10, 10, 9) })
+		w.network.SetRound(1)
+		time.Sleep(3 * epoch)
+		before := w.alarms(true)
+		w.restart()
+		time.Sleep(5 * epoch)
+		if after := w.alarms(true); len(after) != len(before) || len(w.alarms(false)) != 1 {
+			w.Errorf("the alarms went from %+v to %+v", before, after)
+		}
+	})
+}
+
+func TestALongEpochDelaysNeitherProvisioningNorItsTimeout(t *testing.T) {
+	simulate(t, setup{configure: func(cfg *config.Config) { cfg.Decomposition.DecisionEpoch = 24 * time.Hour }}, func(w *world) {
+		w.await(w.create(30), slice.Met, time.Minute)
+		w.network.Domain("core").SetFault(sim.Fault{Kind: sim.Down})
+		id := w.create(30)
+		w.within(6*time.Minute, "the slice fails", func() bool { return w.get(id).State() == slice.Failed })
 	})
 }

@@ -20,8 +20,8 @@ const leaseWait = 250 * time.Millisecond
 type push struct {
 	entry *driven
 	call  driver.Call
-	// retried is set when the subnet's last call failed too.
-	retried bool
+	// singledOut is set when the subnet's calls have been failing while others' succeeded.
+	singledOut bool
 }
 
 // pushLoop makes the calls that the drivers find due. It is the one place that retries.
@@ -66,7 +66,7 @@ func (d *domain) start() (push, bool) {
 		entry.mu.Lock()
 		// A slice that became more urgent stands in two lines, and only the later place counts.
 		if t := &entry.turns[d.index]; t.queued && t.priority == priority {
-			t.queued, p.retried = false, t.retries != nil
+			t.queued, p.singledOut = false, t.retries != nil && d.answered.Load() > t.answeredBefore
 			if d.o.Holds(entry.shard.lease.Shard) {
 				p.call, due = entry.driver.Start(d.index, time.Now())
 			} else {
@@ -92,7 +92,7 @@ func (d *domain) send(p push) {
 	outcome, v, detail, retryAfter := driver.Accepted, answering, "", time.Duration(0)
 	if err != nil {
 		fault := faultOf(err)
-		outcome, v = judgeFault(fault, p.retried)
+		outcome, v = judgeFault(fault, p.singledOut)
 		detail, retryAfter = err.Error(), fault.RetryAfter
 		d.metrics.pushErrors[outcome].Inc()
 	}
@@ -101,6 +101,7 @@ func (d *domain) send(p push) {
 	}
 	switch v {
 	case answering:
+		d.answered.Add(1)
 		d.notePush(nil)
 	case failing:
 		d.notePush(err)
@@ -117,7 +118,7 @@ func (d *domain) send(p push) {
 		t.retries = nil
 	} else {
 		if t.retries == nil {
-			t.retries = newBackOff(d.o.env.DecisionEpoch)
+			t.retries, t.answeredBefore = newBackOff(d.o.env.DecisionEpoch), d.answered.Load()
 		}
 		d.rest(p.entry, t.retries.NextBackOff())
 	}
@@ -150,21 +151,27 @@ func (d *domain) call(p push) (cutOff bool, err error) {
 }
 
 // judgeFault says what a fault means for the subnet, and for the domain as a whole.
-func judgeFault(fault *nssmfclient.Error, retried bool) (driver.Outcome, verdict) {
-	switch {
+func judgeFault(fault *nssmfclient.Error, singledOut bool) (driver.Outcome, verdict) {
+	// One subnet that a domain keeps stumbling over is not an outage.
+	blame := failing
+	if singledOut {
+		blame = noVerdict
+	}
+	switch status := fault.Status; {
 	case fault.Kind == nssmfclient.Refused:
 		return driver.Refused, answering
 	case fault.Kind == nssmfclient.NotFound:
 		return driver.Missing, answering
-	case fault.Status == http.StatusUnauthorized, fault.Status == http.StatusForbidden, fault.Status == http.StatusTooManyRequests:
+	case status == http.StatusUnauthorized, status == http.StatusTooManyRequests:
 		return driver.Rejected, failing
+	case status == http.StatusForbidden:
+		return driver.Rejected, blame
 	case fault.Kind == nssmfclient.Rejected:
 		return driver.Rejected, answering
-	case fault.Status == http.StatusInternalServerError && retried:
-		// One subnet that a domain keeps stumbling over is not an outage.
-		return driver.Doubtful, noVerdict
-	default:
+	case status == 0, status == http.StatusBadGateway, status == http.StatusGatewayTimeout:
 		return driver.Doubtful, failing
+	default:
+		return driver.Failed, blame
 	}
 }
 

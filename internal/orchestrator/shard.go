@@ -13,9 +13,13 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
 
-// reportInterval is how often a shared store gets every slice's latest
-// measurements, for the other replicas to answer from.
-const reportInterval = 2 * time.Second
+const (
+	// reportInterval is how often a shared store gets every slice's latest
+	// measurements, for the other replicas to answer from.
+	reportInterval = 2 * time.Second
+	// timeoutInterval is the longest between two looks at the provisioning timeout.
+	timeoutInterval = 10 * time.Second
+)
 
 // shard is the slices that this replica drives under one lease.
 type shard struct {
@@ -154,7 +158,10 @@ func (o *Orchestrator) startLoops(s *shard) {
 		func(ticks int) { o.metrics.missedDecisions.Add(float64(ticks)) })
 	run(o.cfg.Store.SaveInterval, func(time.Time) { _ = o.saver.saveModels(s.loopCtx, s) }, nil)
 	if o.store.Shared() {
-		run(reportInterval, func(now time.Time) { o.refresh(s, now) }, nil)
+		run(reportInterval, func(time.Time) { o.visit(s, func(d *driver.Driver, _ time.Time) { d.Refresh() }) }, nil)
+	}
+	if o.env.DecisionEpoch > timeoutInterval {
+		run(timeoutInterval, func(time.Time) { o.visit(s, (*driver.Driver).CheckTimeout) }, nil)
 	}
 }
 
@@ -180,10 +187,11 @@ func (o *Orchestrator) tick(s *shard, due time.Time) {
 	}
 }
 
-func (o *Orchestrator) refresh(s *shard, now time.Time) {
+func (o *Orchestrator) visit(s *shard, work func(*driver.Driver, time.Time)) {
+	now := time.Now()
 	for _, entry := range s.list() {
 		entry.mu.Lock()
-		entry.driver.Refresh()
+		work(entry.driver, now)
 		o.unlock(entry, now)
 	}
 }

@@ -33,6 +33,8 @@ const (
 	Missing
 	// Rejected is a fault that changed nothing.
 	Rejected
+	// Failed is a fault after which the call may have succeeded.
+	Failed
 	// Doubtful is a fault after which the call may have succeeded, or may yet.
 	Doubtful
 )
@@ -70,10 +72,12 @@ func (d *Driver) Finish(call Call, outcome Outcome, fault string, now time.Time)
 		d.accept(call, now)
 		return false
 	case Missing:
-		d.markAbsent(call.domain)
+		d.recreate(call.domain, absent)
 		return false
+	case Failed:
+		d.doubt(call, now, now.Add(d.env.applyTime(call.domain)))
 	case Doubtful:
-		d.doubt(call, now)
+		d.doubt(call, now, d.lateUntil(call.domain, now))
 	case Refused, Rejected:
 		for dir := range s.links {
 			s.links[dir].ceiling, s.links[dir].settledAt = call.ceilings[dir], call.settledAt[dir]
@@ -104,7 +108,7 @@ func (d *Driver) accept(call Call, now time.Time) {
 			continue
 		}
 		if target != l.sent {
-			d.replace(l, target, now)
+			d.replace(l, call.domain, target, now)
 		}
 		if l.settledAt.IsZero() {
 			l.settledAt = now.Add(d.env.Domains[call.domain].SettlingTime)
@@ -114,7 +118,8 @@ func (d *Driver) accept(call Call, now time.Time) {
 	d.progress(now)
 }
 
-func (d *Driver) doubt(call Call, now time.Time) {
+// doubt notes that a call's targets may come into force until the given time.
+func (d *Driver) doubt(call Call, now, until time.Time) {
 	s := &d.subnets[call.domain]
 	s.spec = 0
 	if call.Verb != Update {
@@ -122,10 +127,10 @@ func (d *Driver) doubt(call Call, now time.Time) {
 	}
 	for dir, target := range call.Targets {
 		l := &s.links[dir]
-		l.distrust(target, now, d.lateUntil(call.domain, now))
+		l.distrust(target, now, until)
 		// A tightening is taken to have landed, since going back on it would then be a loosening.
 		if target > 0 && (target < l.sent || l.sent == 0) {
-			d.replace(l, target, now)
+			d.replace(l, call.domain, target, now)
 		}
 	}
 }
@@ -136,14 +141,14 @@ func (d *Driver) lateUntil(domain int, now time.Time) time.Time {
 }
 
 // replace notes that a domain has a new target, which no sample has named yet.
-func (d *Driver) replace(l *link, target int64, now time.Time) {
+func (d *Driver) replace(l *link, domain int, target int64, now time.Time) {
 	if l.sent == 0 {
 		l.ceiling = unbounded // whatever was in force before is not ours
 	} else if target < l.sent && !l.seen && !l.guessed {
 		// The overtaken target may still be on its way, behind a sample that names this one.
-		l.distrust(l.sent, now, now.Add(d.env.silence()))
+		l.distrust(l.sent, now, now.Add(d.env.applyTime(domain)))
 	}
-	l.sent, l.seen, l.strays = target, false, 0
+	l.before, l.sent, l.seen, l.strays = l.sent, target, false, 0
 }
 
 // refuse teaches the budgets a floor, and reports whether they found another target for the domain.
@@ -164,6 +169,7 @@ func (d *Driver) refuse(call Call, now time.Time) (moved bool) {
 		lane.budget.Refuse(call.domain, target)
 		d.decide(dir, slice.TriggerRefusal, lane.pinned, now)
 	}
+	d.progress(now)
 	d.judge(now)
 	_, next, due := d.plan(call.domain, now)
 	return !due || next != call.Targets

@@ -11,9 +11,9 @@ import (
 // maxDomains sizes a buffer that keeps a round free of allocation.
 const maxDomains = 16
 
-// blindRepushSilences is how many silences pass before a blind domain, which
-// cannot say that it lost a subnet, is pushed to again.
-const blindRepushSilences = 4
+// silentRepushTime is how often a subnet is pushed again while a domain that answers
+// has no sample for it: the domain may have lost or locked it without saying so.
+const silentRepushTime = 2 * time.Minute
 
 // roundGraceShare is the part of an epoch, as 1/n, that a round waits for a
 // late sample. With none, jitter would cost rounds; with all of it, every
@@ -22,10 +22,8 @@ const roundGraceShare = 4
 
 // Tick marks a decision epoch.
 func (d *Driver) Tick(now time.Time) {
-	switch {
-	case d.phase == slice.PhaseProvisioning:
-		d.checkTimeout(now)
-	case d.running():
+	d.CheckTimeout(now)
+	if d.running() {
 		for dir := range d.lanes {
 			if d.lanes[dir].budget != nil {
 				d.lanes[dir].roundDueUntil = now.Add(d.env.DecisionEpoch / roundGraceShare)
@@ -82,14 +80,17 @@ func (d *Driver) checkSilence(dir int, now time.Time) {
 		}
 		d.stirred = true
 		s := &d.subnets[i]
-		if d.env.Domains[i].Blind && !s.busy && now.Sub(s.doneAt) > blindRepushSilences*d.env.silence() {
+		if !s.busy && now.Sub(s.doneAt) > silentRepushTime && d.env.Domains[i].Answering() {
 			s.spec = 0
 		}
 	}
 }
 
-// checkTimeout rolls back a slice that the domains have not taken in time. A freeze restarts the clock.
-func (d *Driver) checkTimeout(now time.Time) {
+// CheckTimeout rolls back a slice that the domains have not taken in time. A freeze restarts the clock.
+func (d *Driver) CheckTimeout(now time.Time) {
+	if d.phase != slice.PhaseProvisioning {
+		return
+	}
 	if d.env.Frozen() {
 		d.since = now
 	}

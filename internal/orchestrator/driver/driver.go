@@ -34,8 +34,11 @@ type Env struct {
 
 // Domain is what a driver needs to know of an NSSMF.
 type Domain struct {
-	Name    string
-	Timeout time.Duration
+	Name       string
+	QueryEpoch time.Duration
+	Timeout    time.Duration
+	// Answering reports whether the domain's last poll succeeded.
+	Answering func() bool
 	// Blind is set where samples do not name their target. They are then
 	// credited to the last one pushed, once SettlingTime has passed.
 	Blind        bool
@@ -43,6 +46,14 @@ type Domain struct {
 }
 
 func (e *Env) silence() time.Duration { return silentEpochs * e.DecisionEpoch }
+
+// applyTime is how long a domain is given to put an accepted target in force and to say so.
+func (e *Env) applyTime(domain int) time.Duration {
+	return min(e.silence(), max(silentEpochs*e.Domains[domain].QueryEpoch, 30*time.Second))
+}
+
+// newsTime is how long a domain's feedback is given to learn that a subnet was created or deleted.
+func (e *Env) newsTime(domain int) time.Duration { return e.applyTime(domain) / silentEpochs }
 
 // Driver steers one slice. It is not safe for concurrent use.
 type Driver struct {

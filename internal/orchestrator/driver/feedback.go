@@ -11,8 +11,8 @@ import (
 const (
 	// straysToRepush is how many samples in a row must name another target before it is believed.
 	straysToRepush = 2
-	// maxRepushDoublings caps the growing wait for a domain that is slow to apply a target.
-	maxRepushDoublings = 5
+	// maxDoublings caps the growing waits for a domain that does not follow.
+	maxDoublings = 5
 )
 
 // Sample is a domain's measurement, stamped by the domain's clock.
@@ -40,7 +40,11 @@ func (d *Driver) Observe(domain int, sample Sample, now time.Time) bool {
 		}
 		sample.TargetMs = millis(l.sent)
 	}
-	d.track(dir, domain, max(Micros(sample.TargetMs), 1), now)
+	named := max(Micros(sample.TargetMs), 1)
+	if l.sent > 0 && l.isNamedBy(named) {
+		named, sample.TargetMs = l.sent, millis(l.sent)
+	}
+	d.track(dir, domain, named, now)
 	if !d.running() {
 		return true
 	}
@@ -88,7 +92,7 @@ func (d *Driver) stray(dir, domain int, named int64, now time.Time) {
 	l := &s.links[dir]
 	l.ceiling = max(l.ceiling, named)
 	l.strays = min(l.strays+1, straysToRepush)
-	stillApplying := !l.seen && now.Sub(s.doneAt) < d.env.silence()<<l.repushes
+	stillApplying := !l.seen && now.Sub(s.doneAt) < d.env.applyTime(domain)<<l.repushes
 	if l.strays < straysToRepush || stillApplying {
 		return
 	}
@@ -96,9 +100,9 @@ func (d *Driver) stray(dir, domain int, named int64, now time.Time) {
 		d.setProblem(domain, fmt.Sprintf("keeps reporting a target of %g ms after accepting %g ms", millis(named), millis(l.sent)))
 	}
 	if !l.seen {
-		l.distrust(l.sent, now, now.Add(d.env.silence()))
+		l.distrust(l.sent, now, now.Add(d.env.applyTime(domain)))
 	}
-	l.sent, l.repushes, d.stirred = named, min(l.repushes+1, maxRepushDoublings), true
+	l.sent, l.repushes, d.stirred = named, min(l.repushes+1, maxDoublings), true
 	l.confirm(now)
 }
 
@@ -111,16 +115,16 @@ func (d *Driver) Lost(domain int, askedAt time.Time) {
 	// A domain's feedback may take a moment to learn of a new subnet.
 	known := s.doneAt
 	if !s.links[0].seen && !s.links[1].seen {
-		known = known.Add(d.env.DecisionEpoch)
+		known = known.Add(d.env.newsTime(domain))
 	}
 	if askedAt.After(known) {
-		d.markAbsent(domain)
+		d.recreate(domain, unsure) // feedback can lag, so a delete is still sent
 	}
 }
 
-func (d *Driver) markAbsent(domain int) {
+func (d *Driver) recreate(domain int, presence presence) {
 	s := &d.subnets[domain]
-	s.presence, d.stirred = absent, true
+	s.presence, d.stirred = presence, true
 	d.priority = min(d.priority, Requested)
 	for dir := range s.links {
 		s.links[dir].seen, s.links[dir].settledAt = false, time.Time{}
@@ -130,11 +134,13 @@ func (d *Driver) markAbsent(domain int) {
 // Asked takes a domain's word, in a poll that began at askedAt, on whether a leaving subnet exists.
 func (d *Driver) Asked(domain int, exists bool, askedAt time.Time) {
 	s := &d.subnets[domain]
-	if !d.Leaving() || s.presence != absent || s.busy || askedAt.Sub(s.doneAt) < d.env.DecisionEpoch {
+	// The wait doubles, since a domain that never lists a subnet as unknown seems to keep them all.
+	wait := max(d.env.newsTime(domain), time.Second) << s.returns
+	if !d.Leaving() || s.presence != absent || s.busy || askedAt.Sub(s.doneAt) < wait {
 		return
 	}
 	s.askedAt = askedAt
 	if exists {
-		s.presence, d.stirred = present, true
+		s.presence, s.returns, d.stirred = present, min(s.returns+1, maxDoublings), true
 	}
 }

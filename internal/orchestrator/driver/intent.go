@@ -59,7 +59,7 @@ func (d *Driver) enter(phase slice.Phase, cause string, now time.Time) {
 	if d.Leaving() {
 		d.lanes, d.watchUntil, d.priority = [2]lane{}, now.Add(WatchTime), Requested
 		for i := range d.subnets {
-			d.subnets[i].links = [2]link{}
+			d.subnets[i].links, d.subnets[i].returns = [2]link{}, 0
 		}
 	}
 	d.touch()
@@ -75,6 +75,7 @@ func (d *Driver) applyIntent(before slice.Slice, now time.Time) error {
 			return err
 		}
 	}
+	d.progress(now)
 	d.judge(now)
 	return nil
 }

@@ -134,3 +134,40 @@ func TestUnsavedDecisionsAreBoundedAndKeptUntilSaved(t *testing.T) {
 		t.Errorf("left unsaved: %+v", left)
 	}
 }
+
+func TestADomainThatNeverSaysUnknownGetsFewDeletes(t *testing.T) {
+	b := activeRig(t, func(_ *rig, env *Env) { env.DecisionEpoch = 10 * time.Millisecond })
+	b.edit(deleting)
+	deletes := 0
+	for ; b.Watched(); b.pass(10 * time.Millisecond) {
+		for domain := range 3 {
+			b.Asked(domain, domain == ran, b.now)
+			if call, due := b.Start(domain, b.now); due {
+				b.Finish(call, Accepted, "", b.now)
+				deletes++
+			}
+		}
+	}
+	if deletes > 12 {
+		t.Errorf("%d deletes", deletes)
+	}
+}
+
+func TestASubnetThatFeedbackHasLostIsStillDeleted(t *testing.T) {
+	b := activeRig(t)
+	b.Lost(core, b.now)
+	b.edit(deleting)
+	b.push(core, Delete, 0, Accepted)
+}
+
+func TestProvisioningEndsWhenAChangeLeavesNothingToPush(t *testing.T) {
+	b := newRig(t)
+	b.push(ran, Create, 10, Accepted)
+	b.push(transport, Create, 10, Accepted)
+	creating := b.start(core, Create, 10)
+	b.pinTo(2, 10, 10)
+	b.Finish(creating, Accepted, "", b.now)
+	if b.pinTo(10, 10, 10); b.State() != slice.Active {
+		t.Errorf("the slice is %s, with every subnet on its target", b.State())
+	}
+}

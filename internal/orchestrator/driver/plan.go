@@ -99,7 +99,7 @@ func (d *Driver) mayLoosen(dir, domain int, now time.Time) bool {
 	for other := range d.subnets {
 		theirs, want := &d.subnets[other].links[dir], d.want(dir, other)
 		if cannotStay && noTraffic {
-			if other != domain && theirs.sent > want {
+			if creating := theirs.sent == 0 && d.subnets[other].busy; other != domain && (theirs.sent > want || creating && theirs.ceiling > want) {
 				return false
 			}
 		} else if d.silent(dir, other, now) || other != domain && theirs.ceiling > want {
@@ -153,7 +153,7 @@ func (d *Driver) applied() bool {
 	return true
 }
 
-// progress draws the consequences of a call that succeeded.
+// progress notes when the domains have caught up with the intent and with the split.
 func (d *Driver) progress(now time.Time) {
 	if d.Leaving() || !d.applied() {
 		return

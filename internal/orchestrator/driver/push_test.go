@@ -181,3 +181,41 @@ func TestAfterARestartASilentDomainIsPushedOnlyForAnUnappliedIntent(t *testing.T
 	b.Tick(b.now)
 	b.push(ran, Update, 10, Accepted)
 }
+
+func TestADomainMayRoundTheTargetThatItNames(t *testing.T) {
+	for _, named := range []float64{5.24, 5.23, 5.2, 5, 6} {
+		b := activeRig(t)
+		b.pinTo(14, 5.237, 10)
+		b.push(transport, Update, 5.237, Accepted)
+		b.report(10, named, 10)
+		b.push(ran, Update, 14, Accepted)
+		b.report(14, named, 10)
+		b.report(14, named, 10)
+		b.idle("it only rounds", transport)
+	}
+}
+
+func TestAnOldTargetIsTakenForARoundingOnlyOncePushingAgainChangesNothing(t *testing.T) {
+	b := activeRig(t)
+	b.pinTo(10.4, 9.6, 10)
+	for range 3 {
+		b.idle("transport names its old target", ran)
+		b.push(transport, Update, 9.6, Accepted)
+		b.pass(4 * b.env.applyTime(transport))
+		b.report(10, 10, 10)
+		b.report(10, 10, 10)
+	}
+	b.push(ran, Update, 10.4, Accepted)
+}
+
+func TestASubnetWithoutSamplesIsPushedAgainNowAndThen(t *testing.T) {
+	b := activeRig(t)
+	b.pass(time.Minute)
+	b.Tick(b.now)
+	b.idle("it has not been silent for long", ran)
+	b.pass(silentRepushTime)
+	b.Tick(b.now)
+	if b.push(ran, Update, 10, Accepted).Locked {
+		t.Error("pushed locked")
+	}
+}

@@ -97,6 +97,8 @@ func (d *Driver) judge(now time.Time) {
 		}
 	case d.status == slice.Unknown && d.running():
 		return // silence is no evidence that a breach has ended
+	case j.alarmUnknown && d.running() && now.Sub(d.since) < d.env.silence():
+		return // nor are the first samples after a restart, which cannot show one yet
 	}
 	if next.Kind == j.alarm.Kind && next.Severity == j.alarm.Severity && !j.alarmUnknown {
 		return

@@ -37,7 +37,7 @@ func newRig(t *testing.T, change ...func(*rig, *Env)) *rig {
 	}
 	for _, name := range []string{"ran", "transport", "core"} {
 		settings.Domains = append(settings.Domains, budget.Domain{Name: name, CostWeight: 1})
-		env.Domains = append(env.Domains, Domain{Name: name, Timeout: 5 * time.Second})
+		env.Domains = append(env.Domains, Domain{Name: name, QueryEpoch: time.Second, Timeout: 5 * time.Second, Answering: func() bool { return true }})
 	}
 	env.Fleets = [2]*budget.Fleet{budget.NewFleet(settings), budget.NewFleet(settings)}
 	b.stored = slice.Slice{

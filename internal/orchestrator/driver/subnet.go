@@ -25,6 +25,8 @@ type subnet struct {
 	doneAt time.Time
 	// askedAt is when the last answered poll for a leaving subnet began.
 	askedAt time.Time
+	// returns counts how often the subnet was found again after a delete.
+	returns uint8
 	// createRefused is set once a create with both directions has been refused.
 	createRefused bool
 	problem       string
@@ -49,6 +51,8 @@ func (s *subnet) tightens(dir int, target int64) bool {
 type link struct {
 	// sent is the target that the domain has accepted; 0 is none.
 	sent int64
+	// before is the target that sent replaced.
+	before int64
 	// ceiling is the loosest target that may be in force, now or shortly.
 	// Only a sample lowers it: an acknowledgement is not yet an effect.
 	ceiling int64
@@ -62,6 +66,8 @@ type link struct {
 	seen bool
 	// refused is set when the domain no longer accepts sent.
 	refused bool
+	// rounds is set once the domain has been seen to round the target that it names.
+	rounds bool
 	// strays counts the latest samples in a row that named another target.
 	strays uint8
 	// repushes counts how often in a row the domain was pushed again for that.
@@ -84,6 +90,24 @@ func (l *link) distrust(target int64, now, until time.Time) {
 	if until.After(l.doubtUntil) {
 		l.doubtUntil = until
 	}
+}
+
+// isNamedBy reports whether a sample's target is sent, which the domain may have rounded.
+func (l *link) isNamedBy(named int64) bool {
+	if named == l.sent {
+		l.rounds = l.rounds && named%10 == 0
+		return true
+	}
+	rounded := slices.ContainsFunc([]int64{10, 100, 1000}, func(step int64) bool {
+		return named%step == 0 && max(named-l.sent, l.sent-named) < step
+	})
+	// A domain that has named sent exactly does not round, and one that names
+	// the target before is still applying, unless pushing again changed nothing.
+	if rounded && (l.rounds || !l.seen && (named != l.before || l.repushes > 1)) {
+		l.rounds = true
+		return true
+	}
+	return false
 }
 
 // confirm notes that sent is in force.
