@@ -9,9 +9,18 @@ import (
 	"github.com/odin-nsmf/nsmf/api"
 )
 
+// alarmWait is how long a repair waits for its alarm, which the service stores a moment later.
+const alarmWait = time.Second
+
 // item is one line of news, from the monitor, the decider or the viewer.
 type item struct {
 	source, text string
+}
+
+// move is a decision that has yet to be told.
+type move struct {
+	api.Decision
+	sliceID, name string
 }
 
 // news finds what has happened since it last looked.
@@ -24,6 +33,7 @@ type news struct {
 	cleared map[string]bool
 	// sequences has each slice's last decision that was read.
 	sequences map[string]int64
+	moves     []move
 }
 
 func newNews(client client, controls *controls) *news {
@@ -33,23 +43,22 @@ func newNews(client client, controls *controls) *news {
 // gather returns the news, causes first. With an error, it returns what it had found.
 func (n *news) gather(ctx context.Context, before, now []api.Slice) ([]item, error) {
 	items := append(n.switched(), n.cameAndWent(before, now)...)
-	var moves []item
 	for _, slice := range now {
 		if old, known := find(before, slice.ID); !known || sameTargets(old, slice) {
 			continue
 		}
 		decisions, err := n.client.decisions(ctx, slice.ID)
 		if err != nil {
-			return append(items, moves...), err
+			return items, err
 		}
-		moves = append(moves, n.decided(slice, decisions.Items)...)
+		n.decided(slice, decisions.Items)
 	}
 	alarms, err := n.client.alarms(ctx)
 	if err != nil {
-		return append(items, moves...), err
+		return items, err
 	}
 	opening, ended := n.alarmed(alarms.Items)
-	return slices.Concat(items, opening, moves, ended), nil
+	return slices.Concat(items, opening, n.moved(alarms.Items), ended), nil
 }
 
 func (n *news) switched() []item {
@@ -86,16 +95,30 @@ func (n *news) cameAndWent(before, now []api.Slice) []item {
 }
 
 // decided leaves out the small steps of learning, which the tables sum up.
-func (n *news) decided(slice api.Slice, newestFirst []api.Decision) []item {
-	var items []item
+func (n *news) decided(slice api.Slice, newestFirst []api.Decision) {
 	for _, d := range slices.Backward(newestFirst) {
 		if d.Sequence <= n.sequences[slice.ID] {
 			continue
 		}
 		n.sequences[slice.ID] = d.Sequence
 		if d.Trigger != api.TriggerInitial && d.Trigger != api.TriggerScheduled {
-			items = append(items, item{"split", nameOf(slice.Name, slice.ID) + ": " + d.Reason})
+			n.moves = append(n.moves, move{d, slice.ID, nameOf(slice.Name, slice.ID)})
 		}
+	}
+}
+
+// moved takes the moves that no longer wait for an alarm.
+func (n *news) moved(alarms []api.Alarm) []item {
+	var items []item
+	for ; len(n.moves) > 0; n.moves = n.moves[1:] {
+		m := n.moves[0]
+		explains := func(alarm api.Alarm) bool {
+			return alarm.SliceID == m.sliceID && (alarm.ClearedAt == nil || !alarm.ClearedAt.Before(m.Time))
+		}
+		if m.Trigger == api.TriggerBreach && time.Since(m.Time) < alarmWait && !slices.ContainsFunc(alarms, explains) {
+			break
+		}
+		items = append(items, item{"split", m.name + ": " + m.Reason})
 	}
 	return items
 }
