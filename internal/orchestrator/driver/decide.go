@@ -23,16 +23,17 @@ const roundGraceShare = 4
 // Tick marks a decision epoch.
 func (d *Driver) Tick(now time.Time) {
 	d.CheckTimeout(now)
-	if d.running() {
-		for dir := range d.lanes {
-			if d.lanes[dir].budget != nil {
-				d.lanes[dir].roundDueUntil = now.Add(d.env.DecisionEpoch / roundGraceShare)
-				d.round(dir, now)
-				d.checkSilence(dir, now)
-			}
+	for dir := range d.lanes {
+		if d.lanes[dir].budget == nil || d.intent.Locked {
+			continue
 		}
-		d.judge(now)
+		if d.running() {
+			d.lanes[dir].roundDueUntil = now.Add(d.env.DecisionEpoch / roundGraceShare)
+			d.round(dir, now)
+		}
+		d.checkSilence(dir, now)
 	}
+	d.judge(now)
 }
 
 // round makes the scheduled decision that is due, if every domain has a new sample.

@@ -66,6 +66,8 @@ func (d *Driver) track(dir, domain int, named int64, now time.Time) {
 	switch {
 	case s.busy || l.sent == 0:
 		l.ceiling = max(l.ceiling, named)
+	case l.guessed && l.stamps.recent[1] == 0:
+		// Only a second sample shows that the domain is not repeating an old one.
 	case l.guessed:
 		if named < l.sent {
 			l.distrust(l.sent, now, d.lateUntil(domain, now)) // the last owner's push may be on its way

@@ -158,6 +158,8 @@ func TestAfterARestartTheSamplesTellWhatToTightenFirst(t *testing.T) {
 	b.restart(b.stored.Version)
 	b.idle("no domain has told its target", ran, transport, core)
 	b.report(14, 6, 10)
+	b.idle("one sample may be a repeat of an old one", ran, transport, core)
+	b.report(14, 6, 10)
 	b.push(transport, Update, 6, Accepted)
 	b.push(core, Update, 10, Accepted)
 	b.push(ran, Update, 10, Accepted)

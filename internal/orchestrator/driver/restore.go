@@ -37,9 +37,7 @@ func Restore(env *Env, stored Stored, now time.Time) (*Driver, error) {
 	if err := d.applyIntent(intent, now); err != nil {
 		return d, errors.Join(lost, err)
 	}
-	if intent.Phase == slice.PhaseProvisioned {
-		d.presume()
-	}
+	d.presume()
 	if stored.Applied == intent.Version {
 		d.priority = Routine
 	}
