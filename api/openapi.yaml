@@ -511,7 +511,7 @@ components:
       type: object
       description: |
         A JSON merge patch (RFC 7396). Null removes the name or an attribute of the profile, and restores the
-        default policy.
+        default policy. The service also takes a whole `Slice` as it was read, and passes over its read-only fields.
       additionalProperties: false
       properties:
         name: {type: string, nullable: true, x-omitempty: true}
@@ -565,6 +565,12 @@ components:
           x-order: 8
         pins: {type: array, items: {$ref: "#/components/schemas/Pin"}, x-order: 9}
         faults: {type: array, items: {$ref: "#/components/schemas/Fault"}, x-order: 10}
+        warnings:
+          type: array
+          description: What the profile holds that is kept but not acted on, in words.
+          items: {type: string}
+          x-go-type-skip-optional-pointer: true
+          x-order: 10
         version: {type: integer, format: int64, minimum: 1, description: Counts the callers' changes., x-order: 11}
         createdAt: {type: string, format: date-time, x-order: 12}
         updatedAt: {type: string, format: date-time, x-order: 13}

@@ -709,6 +709,9 @@ type Slice struct {
 	Pins    []Pin    `json:"pins,omitempty"`
 	Faults  []Fault  `json:"faults,omitempty"`
 
+	// Warnings What the profile holds that is kept but not acted on, in words.
+	Warnings []string `json:"warnings,omitempty"`
+
 	// Version Counts the callers' changes.
 	Version   int64     `json:"version"`
 	CreatedAt time.Time `json:"createdAt"`
@@ -727,7 +730,7 @@ type SliceList struct {
 }
 
 // SlicePatch A JSON merge patch (RFC 7396). Null removes the name or an attribute of the profile, and restores the
-// default policy.
+// default policy. The service also takes a whole `Slice` as it was read, and passes over its read-only fields.
 type SlicePatch struct {
 	Force  bool    `json:"force,omitempty"`
 	Name   *string `json:"name,omitempty"`

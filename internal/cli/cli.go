@@ -35,7 +35,7 @@ func newClient(cmd *cobra.Command) *client {
 	c.connection.addFlags(cmd.PersistentFlags())
 	cmd.PersistentFlags().VarP(&c.format, "output", "o", "table, json or yaml")
 	completeFlag(cmd, "output", formatTable, formatJSON, formatYAML)
-	cmd.SetFlagErrorFunc(misuse)
+	cmd.SetFlagErrorFunc(badFlag)
 	return c
 }
 

@@ -54,6 +54,16 @@ func TestASlicesLife(t *testing.T) {
 	s.run("slice get", id).exits(3)
 }
 
+func TestAnExportedSliceCanBeEditedAndApplied(t *testing.T) {
+	t.Parallel()
+	s := start(t)
+	s.run("slice create --latancy 40").exits(2, "unknown flag: --latancy; the nearest is --latency")
+	s.run("slice create --name a --ul-latency 40 --reliability 99.9 --sst 1 --sd 123456 --wait").exits(0, `^Warning: +dLReliability .* not monitored`)
+	exported := s.run("slice get a -o yaml").exits(0).out
+	s.run("slice update a -f", file(t, strings.Replace(exported, "uLLatency: 40", "uLLatency: 45", 1))).exits(0, `^SLA: +ul 45ms$`)
+	s.run("slice create --name b -f", file(t, strings.Replace(exported, "123456", "654321", 1))).exits(0, `^Name: +b$`, "SD 654321")
+}
+
 func TestAdmission(t *testing.T) {
 	t.Parallel()
 	s := start(t)

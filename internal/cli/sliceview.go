@@ -81,6 +81,9 @@ func sliceFacts(s api.Slice) table {
 	for _, fault := range s.Faults {
 		t.add("Fault:", fault.Domain+": "+fault.Detail)
 	}
+	for _, warning := range s.Warnings {
+		t.add("Warning:", warning)
+	}
 	sla, _, _ := budgetCells(s)
 	t.add("SLA:", sla)
 	t.add("SLA status:", string(s.SLAStatus))

@@ -156,6 +156,23 @@ func TestABadOverrideNamesItself(t *testing.T) {
 	wantProblems(t, err, "store.saveInterval: 30 needs a unit, as in 30s or 30ms (set by NSMF_STORE_SAVEINTERVAL)", `not "best" (set by --policy)`)
 }
 
+func TestAMistypedVariableIsAnError(t *testing.T) {
+	t.Setenv("NSMF_STORE_URI", "sqlite:other.db")
+	t.Setenv("NSMF_STORE_PASSWD", "named by the file")
+	t.Setenv("NSMF_STORE_PORT", "tcp://10.0.0.1:5432")
+	_, err := load(t, oneDomain+"auth: {tokens: [{name: a, role: read, token: {env: NSMF_STORE_PASSWD}}]}")
+	wantProblems(t, err, "NSMF_STORE_URI: unknown variable; the nearest known one is NSMF_STORE_URL")
+	if strings.Count(err.Error(), "unknown variable") != 1 {
+		t.Error(err)
+	}
+}
+
+func TestAMisplacedKeyIsShownItsPlace(t *testing.T) {
+	_, err := load(t, oneDomain+"decisionEpoch: 5s\nserver.listen: 127.0.0.1:1\n")
+	wantProblems(t, err, "nearest known key is decomposition.decisionEpoch: indent decisionEpoch under decomposition",
+		"nearest known key is server.listen: indent listen under server")
+}
+
 func TestRelativePathsStartAtTheFile(t *testing.T) {
 	t.Setenv("NSMF_NOTIFICATIONS_CAFILE", "env.pem")
 	folder := t.TempDir()

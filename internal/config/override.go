@@ -4,8 +4,10 @@ import (
 	"os"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
 
@@ -36,11 +38,16 @@ func AddFlags(flags *pflag.FlagSet) {
 func (c *Config) override(flags *pflag.FlagSet) (origins map[string]string, problems textfile.Problems) {
 	origins = map[string]string{}
 	v := viper.New()
+	var variables, secrets []string
 	for s := range c.settings() {
+		variables = append(variables, s.variable)
 		if secret, ok := s.value.Addr().Interface().(*Secret); ok {
+			variables = append(variables, s.variable+"_FILE", s.variable+"_ENV")
+			secrets = append(secrets, secret.Env, os.Getenv(s.variable+"_ENV"))
 			overrideSecret(secret, s.variable)
 			continue
 		}
+		variables = append(variables, spacedVariable(s))
 		origin := bind(v, s, flags)
 		if !v.IsSet(s.key) {
 			continue
@@ -50,16 +57,39 @@ func (c *Config) override(flags *pflag.FlagSet) (origins map[string]string, prob
 			problems = append(problems, textfile.Problem{Key: s.key, Cause: err.Error() + " (set by " + origin + ")"})
 		}
 	}
-	return origins, problems
+	return origins, append(problems, mistyped(variables, secrets)...)
+}
+
+// mistyped finds the variables that are a slip away from a known one. It lets
+// the others be: the client and Kubernetes set NSMF_* variables too.
+func mistyped(known, secrets []string) (problems textfile.Problems) {
+	const slip = 2 // edits
+	for _, entry := range slices.Sorted(slices.Values(os.Environ())) {
+		name, value, _ := strings.Cut(entry, "=")
+		if value == "" || !strings.HasPrefix(name, "NSMF_") || slices.Contains(known, name) || slices.Contains(secrets, name) {
+			continue
+		}
+		nearest := slices.MinFunc(known, func(a, b string) int {
+			return levenshtein.ComputeDistance(name, a) - levenshtein.ComputeDistance(name, b)
+		})
+		if levenshtein.ComputeDistance(name, nearest) <= slip {
+			problems = append(problems, textfile.Problem{Key: name, Cause: "unknown variable; the nearest known one is " + nearest})
+		}
+	}
+	return problems
 }
 
 var wordStart = regexp.MustCompile(`([a-z])([A-Z])`)
 
+// spacedVariable is NSMF_STORE_SAVE_INTERVAL, as natural a guess as NSMF_STORE_SAVEINTERVAL.
+func spacedVariable(s setting) string {
+	last := s.key[strings.LastIndex(s.key, ".")+1:]
+	return strings.TrimSuffix(s.variable, variablePart(last)) + variablePart(wordStart.ReplaceAllString(last, "${1}_$2"))
+}
+
 // bind returns the name of the flag or variable that counts for a setting.
 func bind(v *viper.Viper, s setting, flags *pflag.FlagSet) string {
-	// NSMF_STORE_SAVE_INTERVAL is as natural a guess as NSMF_STORE_SAVEINTERVAL.
-	last := s.key[strings.LastIndex(s.key, ".")+1:]
-	spaced := strings.TrimSuffix(s.variable, variablePart(last)) + variablePart(wordStart.ReplaceAllString(last, "${1}_$2"))
+	spaced := spacedVariable(s)
 	v.MustBindEnv(s.key, s.variable, spaced)
 	for _, f := range flagKeys {
 		if f.key == s.key && flags != nil && flags.Changed(f.flag) {

@@ -12,7 +12,7 @@ import (
 // subnetProfile is a RANSliceSubnetProfile or a CNSliceSubnetProfile (TS 28.541).
 func subnetProfile(s Subnet, kind config.Kind, domainCount int) map[string]json.RawMessage {
 	attributes := make(map[string]json.RawMessage, len(s.Profile.Other)+4)
-	for name, value := range s.Profile.Other {
+	for name, value := range s.Profile.Release19().Other {
 		if name, value := passDown(name, value, kind, domainCount); value != nil {
 			attributes[name] = value
 		}

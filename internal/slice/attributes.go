@@ -20,11 +20,14 @@ var (
 		attr("exposure", enum("API", "KPI")),
 	))
 
-	supported = orBare(attr("support", support), servAttrCom)
-	// A bare throughput is refused: it could be the guaranteed or the greatest.
-	throughput    = object(attr("guaThpt", amount), attr("maxThpt", amount), servAttrCom)
+	supported  = orBare(attr("support", support), servAttrCom)
+	throughput = object(
+		attr("guaThpt", amount, "guaranteedThpt", "guaranteed"),
+		attr("maxThpt", amount, "maximumThpt", "maximum"),
+		servAttrCom,
+	)
 	packetSize    = orBare(attr("maxsize", count), servAttrCom)
-	deterministic = orBare(attr("availability", support), attr("periodicityList", set(count)), servAttrCom)
+	deterministic = orBare(attr("availability", support, "detCommAvailability"), attr("periodicityList", set(count)), servAttrCom)
 
 	coordinate = object(
 		attr("latitude", quantity(plain, -90, 90)),
@@ -79,22 +82,22 @@ var profileAttributes = append([]attribute{
 	attr("maxNumberofPDUSessions", orBare(attr("nOofPDUSessions", count, "nOofConn"), servAttrCom), "maxNumberofConns"),
 	attr("uEMobilityLevel", enum("STATIONARY", "NOMADIC", "RESTRICTED_MOBILITY", "FULL_MOBILITY|FULLY_MOBILITY")),
 	attr("uESpeed", count),
-	attr("networkSliceSharingIndicator", enum("SHARED", "NON_SHARED|NOT_SHARED"), "resourceSharingLevel"),
-	attr("sliceSimultaneousUse", whole(plain, 0, 4)),
+	attr("networkSliceSharingIndicator", enum("SHARED|true", "NON_SHARED|NOT_SHARED|false"), "resourceSharingLevel"),
+	attr("sliceSimultaneousUse", ordinal),
 	attr("availability", share),
 	attr("activityFactor", share),
 	attr("renewableEnergyPct", whole(percent, 0, 100)),
-	attr("survivalTime", duration),
+	olderForm("survivalTime", duration, hasForeignUnit(milliseconds)),
 	attr("dLPktDelayVariation", duration),
 	attr("uLPktDelayVariation", duration),
-	attr("dLThptPerSlice", throughput),
-	attr("uLThptPerSlice", throughput),
-	attr("dLThptPerUE", throughput),
-	attr("uLThptPerUE", throughput),
+	olderForm("dLThptPerSlice", throughput, isRate),
+	olderForm("uLThptPerSlice", throughput, isRate, "uLThptPerSlic"),
+	olderForm("dLThptPerUE", throughput, isRate),
+	olderForm("uLThptPerUE", throughput, isRate),
 	attr("dLMaxPktSize", packetSize, "maxPktSize"),
 	attr("uLMaxPktSize", packetSize),
-	attr("maxDLDataVolume", amount),
-	attr("maxULDataVolume", amount),
+	olderForm("maxDLDataVolume", amount, hasForeignUnit(plain)),
+	olderForm("maxULDataVolume", amount, hasForeignUnit(plain)),
 	attr("dLDeterministicComm", deterministic, "deterministicComm"),
 	attr("uLDeterministicComm", deterministic),
 	attr("delayTolerance", supported),
@@ -104,8 +107,8 @@ var profileAttributes = append([]attribute{
 	attr("nonIPSupport", supported),
 	attr("v2XCommModels", orBare(attr("v2XMode", support), servAttrCom)),
 	attr("termDensity", orBare(attr("density", count), servAttrCom)),
-	attr("kPIMonitoring", orBare(attr("kPIList", set(text)), servAttrCom)),
-	attr("radioSpectrum", orBare(attr("nROperatingBands", set(text)), servAttrCom)),
+	attr("kPIMonitoring", orBare(attr("kPIList", joined(set(text))), servAttrCom)),
+	attr("radioSpectrum", orBare(attr("nROperatingBands", joined(set(text))), servAttrCom)),
 	attr("supportedDataNetworks", orBare(attr("dnnList", set(text)), servAttrCom)),
 	attr("synchronicity", orBare(
 		attr("availability", enum("NOT_SUPPORTED", "BETWEEN_BS_AND_UE", "BETWEEN_BS_AND_UE_AND_UE_AND_UE")),
@@ -122,7 +125,7 @@ var profileAttributes = append([]attribute{
 		attr("secFuncList", set(object(attr("secFunId", text), attr("secFunType", text), attr("secRules", set(text))))),
 		servAttrCom,
 	)),
-	attr("coverageArea", set(geoArea)),
+	olderForm("coverageArea", set(geoArea), isPlaces),
 	attr("sliceAvailability", set(schedulingTime)),
 	attr("dataNetworkAccess", dataNetworkAccess),
 	attr("energyEfficiency", energyEfficiency),
@@ -140,4 +143,10 @@ func AttributeName(name string) string {
 		return known.name
 	}
 	return name
+}
+
+// IsAttribute reports whether a name is a spelling of a ServiceProfile's attribute.
+func IsAttribute(name string) bool {
+	_, ok := profileSpellings[Fold(name)]
+	return ok
 }

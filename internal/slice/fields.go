@@ -20,6 +20,10 @@ func Fields(object []byte, known ...string) (found map[string]json.RawMessage, u
 	}
 	found = map[string]json.RawMessage{}
 	spelled := map[string]string{}
+	names := make(map[string]string, len(known))
+	for _, name := range slices.Backward(known) {
+		names[Fold(name)] = name
+	}
 	for decoder.More() {
 		token, err := decoder.Token()
 		if err != nil {
@@ -30,13 +34,11 @@ func Fields(object []byte, known ...string) (found map[string]json.RawMessage, u
 			return nil, nil, err
 		}
 		spelling, _ := token.(string)
-		folded := Fold(spelling)
-		i := slices.IndexFunc(known, func(name string) bool { return Fold(name) == folded })
-		if i < 0 {
+		name, isKnown := names[Fold(spelling)]
+		if !isKnown {
 			unknown = append(unknown, spelling)
 			continue
 		}
-		name := known[i]
 		switch earlier, repeated := found[name]; {
 		case !repeated || isUnsetJSON(earlier):
 			found[name], spelled[name] = value, spelling

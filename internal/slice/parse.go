@@ -1,6 +1,7 @@
 package slice
 
 import (
+	"bytes"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -88,11 +89,12 @@ func newProfile(attributes map[string]any, infos []PLMNInfo) (Profile, error) {
 	return p, nil
 }
 
-// noLatency points at an unknown attribute that was probably meant for one.
+// noLatency points at an unknown attribute that was probably meant for one, or holds one.
 func (p Profile) noLatency() error {
 	const cause = "no latency is given: set dLLatency, uLLatency or both, in ms"
 	for _, name := range slices.Sorted(maps.Keys(p.Other)) {
-		if folded := Fold(name); strings.Contains(folded, "latenc") || levenshtein.ComputeDistance(folded, "dllatency") <= 3 {
+		if folded := Fold(name); strings.Contains(folded, "latenc") || levenshtein.ComputeDistance(folded, "dllatency") <= 3 ||
+			!IsAttribute(name) && bytes.Contains(bytes.ToLower(p.Other[name]), []byte(`latency":`)) {
 			return invalid("dLLatency", "%s (%q is not an attribute of a ServiceProfile)", cause, name)
 		}
 	}

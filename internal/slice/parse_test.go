@@ -35,6 +35,15 @@ func wantInvalid(t *testing.T, input string, err error, field, cause string) {
 
 // spelledForms maps a canonical profile to the ways in which it arrives.
 var spelledForms = map[string][]string{
+	`{"dLLatency":5,"plmnInfoList":[{"plmnId":{"mcc":"460","mnc":"00"},"snssai":{"sst":1}},{"plmnId":{"mcc":"460","mnc":"01"},"snssai":{"sst":1}}]}`: {
+		`{"latency":5,"plmnIdList":"460-00|460-01","snssai":1}`, `{"latency":5,"plmnIdList":"46000, 46001,","sNSSAIList":"1;embb"}`,
+	},
+	`{"dLLatency":5,"kPIMonitoring":{"kPIList":["a","b"]},"networkSliceSharingIndicator":"SHARED","sliceSimultaneousUse":2,"uLThptPerSlice":{"guaThpt":1,"maxThpt":2}}`: {
+		`{"latency":5,"kPIMonitoring":"a, b","resourceSharingLevel":true,"sliceSimultaneousUse":"TWO","uLThptPerSlic":{"guaranteed":1,"maximumThpt":2}}`,
+	},
+	`{"coverageArea":["Town",7],"dLLatency":5,"dLThptPerUE":100,"maxDLDataVolume":"10 GB","survivalTime":"30 days","uLThptPerUE":"5 Mbps"}`: {
+		`{"latency":5,"CoverageArea":["Town",7],"dlThptPerUeAsGiven":100,"maxDLDataVolume":"10 GB","survivalTime":"30 days","ulThptPerUE":"5 Mbps"}`,
+	},
 	`{"dLLatency":20}`: {
 		`{"dLLatency":"20"}`, `{"dLLatency":"20ms"}`, `{"dLLatency":"20 ms"}`, `{"dLLatency":" 20\u00a0MS "}`,
 		`{"dLLatency":"0.02s"}`, `{"dLLatency":"20000us"}`, `{"dLLatency":"20000 µs"}`, `{"dLLatency":2e1}`,
@@ -156,10 +165,14 @@ var refusedForms = []struct{ body, field, cause string }{
 	{`{"latency":1,"x":{"a":1,"a":2}}`, "x.a", "twice"},
 	{`{"latency":1,"reliability":0.999}`, "reliability", "looks like a fraction"},
 	{`{"latency":1,"dLReliability":101}`, "dLReliability", "out of range"},
-	{`{"latency":1,"dLThptPerUE":100}`, "dLThptPerUE", "guaThpt, maxThpt"},
+	{`{"latency":1,"dLThptPerUE":-100}`, "dLThptPerUE", "guaThpt, maxThpt"},
+	{`{"latency":1,"survivalTime":"-3 days"}`, "survivalTime", "must be a number in ms"},
+	{`{"latency":1,"survivalTime":"1,5"}`, "survivalTime", "ambiguous"},
+	{`{"latency":1,"plmnIdList":"460-00|39-01"}`, "pLMNIdList[1]", "must be a PLMN"},
+	{`{"profle":{"dLLatency":20}}`, "dLLatency", `"profle" is not an attribute`},
 	{`{"latency":1,"maxNumberofUEs":1.5}`, "maxNumberofUEs.3GPPNoOfUEs", "whole number"},
 	{`{"latency":1,"uEMobilityLevel":"fast"}`, "uEMobilityLevel", "one of STATIONARY"},
-	{`{"latency":1,"coverageArea":"Beijing"}`, "coverageArea", "geoPolygon"},
+	{`{"latency":1,"coverageArea":true}`, "coverageArea", "geoPolygon"},
 	{`{"latency":1,"sliceAvailability":[{"startTime":"2030-01-05T10:00:00"}]}`, "sliceAvailability[0].startTime", "with its zone"},
 	{`{"serviceProfileList":[{"latency":1},{"latency":2}]}`, "serviceProfileList", "several profiles"},
 	{`[]`, "", "a profile is a JSON object"},

@@ -77,6 +77,7 @@ func TestPatch(t *testing.T) {
 		`{"dlthptperue":{"GUATHPT":null}}`:              {`"guaThpt":1,`, ``},
 		`{"dLThptPerUE":{"guaThpt":"","maxThpt":null}}`: {`"dLThptPerUE":{"guaThpt":1,"maxThpt":2},`, ``},
 		`{"plmnInfoList":[{"plmnId":"46001"}]}`:         {`"00"`, `"01"`},
+		`{"dLThptPerUE":7}`:                             {`{"guaThpt":1,"maxThpt":2}`, `7`},
 		`{"sd":"00000b"}`:                               {`00000A`, `00000B`},
 		`{"sST":"embb"}`:                                {`"sst":2`, `"sst":1`},
 		`{"sNSSAIList":["3-00000A"]}`:                   {`"sst":2`, `"sst":3`},

@@ -30,6 +30,9 @@ func checkStable(t *testing.T, p Profile) {
 		if again, err := ParseProfile(text); err != nil || !reflect.DeepEqual(again, p) {
 			t.Fatalf("%s parses again as %s, %v", text, canonical(t, again), err)
 		}
+		if again, err := ParseProfile([]byte(canonical(t, p.Release19()))); p.Release19().Validate() == nil && (err != nil || !reflect.DeepEqual(again, p)) {
+			t.Fatalf("%s returns from Release 19 as %s, %v", text, canonical(t, again), err)
+		}
 		var stored Profile
 		if err := json.Unmarshal(text, &stored); err != nil || !reflect.DeepEqual(stored, p) {
 			t.Fatalf("%s is restored as %s, %v", text, canonical(t, stored), err)
@@ -192,6 +195,13 @@ func spoil(random *rand.Rand, tree any) any {
 	return wrong[random.IntN(len(wrong))]
 }
 
+// withoutAsGiven leaves out the names that the schema allows but does not list.
+func withoutAsGiven(p Profile) Profile {
+	p = p.Release19()
+	maps.DeleteFunc(p.Other, func(name string, _ json.RawMessage) bool { return strings.HasSuffix(name, asGivenSuffix) })
+	return p
+}
+
 func TestWhateverIsAcceptedIsValid3GPP(t *testing.T) {
 	o, schemas := newOfficial(t), testenv.Schemas(t)
 	accepted, refused := 0, 0
@@ -205,7 +215,7 @@ func TestWhateverIsAcceptedIsValid3GPP(t *testing.T) {
 			}
 			accepted++
 			checkStable(t, p)
-			schemas.Validate(t, "TS28541_SliceNrm.yaml", "ServiceProfile", []byte(canonical(t, p)))
+			schemas.Validate(t, "TS28541_SliceNrm.yaml", "ServiceProfile", []byte(canonical(t, withoutAsGiven(p))))
 		}
 	}
 	if accepted < 200 || refused < 200 {

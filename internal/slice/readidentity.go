@@ -11,8 +11,8 @@ import (
 // identityAttributes are the ways to give PLMNs and S-NSSAIs, in a profile or
 // in an entry of its plmnInfoList. None but a profile's sst is canonical.
 var identityAttributes = []attribute{
-	attr("pLMNIdList", set(readPLMN), "plmnId", "plmn", "plmnList"),
-	attr("sNSSAIList", set(readSNSSAI), "snssai"),
+	attr("pLMNIdList", joined(set(readPLMN)), "plmnId", "plmn", "plmnList"),
+	attr("sNSSAIList", joined(set(readSNSSAI)), "snssai"),
 	attr("mcc", readMCC),
 	attr("mnc", readMNC),
 	attr("sst", readSST),

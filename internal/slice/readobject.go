@@ -23,9 +23,13 @@ type attribute struct {
 	read reader
 	// older are the attribute's names in earlier releases, or in common use.
 	older []string
+	// isOlder, if not nil, matches the values that read keeps as given.
+	isOlder func(value any) bool
 }
 
-func attr(name string, read reader, older ...string) attribute { return attribute{name, read, older} }
+func attr(name string, read reader, older ...string) attribute {
+	return attribute{name: name, read: read, older: older}
+}
 
 type spelling struct {
 	attribute
@@ -141,6 +145,22 @@ func list(item reader) reader {
 			return nil, nil
 		}
 		return result, nil
+	}
+}
+
+// joined also takes a list as one text, with "|", "," or ";" between its items.
+func joined(read reader) reader {
+	return func(value any, at place) (any, error) {
+		if text, isText := value.(string); isText && strings.ContainsAny(text, "|,;") {
+			var items []any
+			for item := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune("|,;", r) }) {
+				if items = append(items, item); len(items) > maxListLength {
+					return nil, invalid(at.field, "has more than %d items", maxListLength)
+				}
+			}
+			value = items
+		}
+		return read(value, at)
 	}
 }
 

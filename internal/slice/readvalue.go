@@ -96,6 +96,15 @@ func objective(u unit, check func(float64, string) error) reader {
 	}
 }
 
+// ordinal reads 0 to 4, also as words.
+func ordinal(value any, at place) (any, error) {
+	given, _ := scalar(value)
+	if i := slices.Index([]string{"zero", "one", "two", "three", "four"}, Fold(given)); i >= 0 {
+		return number(float64(i)), nil
+	}
+	return whole(plain, 0, 4)(value, at)
+}
+
 func text(value any, at place) (any, error) {
 	if result, ok := scalar(value); ok {
 		return result, nil

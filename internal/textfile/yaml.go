@@ -209,7 +209,7 @@ func (d *decoder) structure(node *yaml.Node, into reflect.Value, key string, dep
 	for _, e := range d.entries(node, key, depth, strings.ToLower) {
 		i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, e.name) })
 		if i < 0 {
-			d.fail(e.key, join(key, e.name), "unknown key; the nearest known key is %s", join(key, Nearest(e.name, names)))
+			d.fail(e.key, join(key, e.name), "%s", unknownKey(key, e.name, into))
 			continue
 		}
 		d.value(e.value, fields[i], join(key, names[i]), depth+1)

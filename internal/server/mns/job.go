@@ -106,6 +106,7 @@ func readJob(given attributes) (job jobAttributes, err error) {
 	if job.Profile, err = slice.ParseProfile(given["profile"]); err != nil {
 		return job, slice.Within("profile", err)
 	}
+	job.Profile = job.Profile.Release19()
 	job.RecommendationRequest, err = given.flag("recommendationRequest")
 	return job, err
 }

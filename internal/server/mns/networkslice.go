@@ -99,7 +99,7 @@ func statesOf(s slice.Slice) states {
 func identified(s slice.Slice) slice.Profile {
 	p := s.Profile
 	p.Other = map[string]json.RawMessage{profileID: json.RawMessage(strconv.Quote(s.ID))}
-	maps.Copy(p.Other, s.Profile.Other)
+	maps.Copy(p.Other, s.Profile.Release19().Other)
 	return p
 }
 
@@ -192,7 +192,9 @@ func changed(ctx context.Context, entry slicestore.Entry, err error) resource {
 	if err == nil {
 		httpio.AuditSlice(ctx, entry.Slice)
 	}
-	return sliceResource(entry.Slice)
+	object := sliceResource(entry.Slice)
+	object.warnings = entry.Profile.Warnings()
+	return object
 }
 
 // lostRace reports whether another PUT has just created the same slice.

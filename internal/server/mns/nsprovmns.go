@@ -29,6 +29,7 @@ func (s *service) allocate(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	httpio.AuditSlice(r.Context(), entry.Slice)
+	warn(w, entry.Profile.Warnings())
 	w.Header().Set("Location", mountPath+profilesPath+"/"+entry.ID)
 	writeJSON(w, http.StatusCreated, entry.ID)
 	return nil

@@ -139,12 +139,24 @@ func (p patch) changes(current resource) (attributes, error) {
 			}
 		}
 	}
+	if p.merge != nil && namesAll(changes, before.Attributes) {
+		return changes, nil // it was read and written back, so its read-only attributes may be stale
+	}
 	for _, name := range p.class.readOnly {
 		if alters(changes, before.Attributes, name) && (p.merge == nil || changes.isSet(name)) {
 			return nil, notWritable("attributes." + name)
 		}
 	}
 	return changes, nil
+}
+
+func namesAll(changes, before attributes) bool {
+	for name := range before {
+		if _, named := changes[name]; !named {
+			return false
+		}
+	}
+	return true
 }
 
 func alters(changes, before attributes, name string) bool {

@@ -2,6 +2,7 @@ package mns
 
 import (
 	"net/http"
+	"strconv"
 
 	"github.com/go-chi/chi/v5"
 	"go.uber.org/zap"
@@ -35,7 +36,7 @@ func (c class) serveGet(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return missing(err, c.name, id)
 	}
-	setVersion(w, object)
+	setHeaders(w, object)
 	return request.answer(r.Context(), w, object, nil)
 }
 
@@ -53,9 +54,12 @@ func (s *service) create(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	c, known := s.className(e.class)
+	c, known := s.classOf(e)
 	if !known || c.put == nil {
 		return invalid("objectClass", "must be %s, %s or %s, not %.60q", sliceClass, jobClass, subscriptionClass, e.class)
+	}
+	if e.id == "null" { // null, by a client whose ids are all strings
+		e.id = ""
 	}
 	change.id, change.mustBeNew = e.id, true
 	if e.id != "" {
@@ -100,7 +104,7 @@ func (c class) save(w http.ResponseWriter, r *http.Request, change write, e enve
 		status = http.StatusCreated
 		w.Header().Set("Location", hrefOf(saved.ObjectInstance))
 	}
-	setVersion(w, saved)
+	setHeaders(w, saved)
 	writeJSON(w, status, saved)
 	return nil
 }
@@ -125,7 +129,7 @@ func (c class) servePatch(w http.ResponseWriter, r *http.Request) error {
 	case patched == nil:
 		w.WriteHeader(http.StatusNoContent)
 	default:
-		setVersion(w, *patched)
+		setHeaders(w, *patched)
 		writeJSON(w, http.StatusOK, patched)
 	}
 	return nil
@@ -143,8 +147,16 @@ func (c class) serveDelete(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
-func setVersion(w http.ResponseWriter, object resource) {
+func setHeaders(w http.ResponseWriter, object resource) {
 	if object.version != 0 {
 		w.Header().Set("ETag", httpio.ETag(object.version))
+	}
+	warn(w, object.warnings)
+}
+
+// warn uses a header, since 3GPP's bodies have no place for a remark.
+func warn(w http.ResponseWriter, warnings []string) {
+	for _, warning := range warnings {
+		w.Header().Add("Warning", "299 nsmf "+strconv.QuoteToASCII(warning))
 	}
 }

@@ -124,11 +124,17 @@ func (a attributes) flag(name string) (bool, error) {
 	return value == "true", err
 }
 
-// readFields is slice.Fields, refusing the names that it does not know.
+// readFields is slice.Fields, refusing the names that it does not know, unless they are null or "".
 func readFields(object []byte, what string, known ...string) (attributes, error) {
 	found, unknown, err := slice.Fields(object, known...)
-	if len(unknown) > 0 {
-		return nil, invalid(unknown[0], "is unknown: %s has %s", what, strings.Join(known, ", "))
+	if len(unknown) == 0 {
+		return found, err
+	}
+	values, _, err := slice.Fields(object, unknown...)
+	for _, name := range unknown {
+		if value := string(values[name]); value != "null" && value != `""` {
+			return nil, invalid(name, "is unknown: %s has %s", what, strings.Join(known, ", "))
+		}
 	}
 	return found, err
 }
@@ -147,6 +153,19 @@ func (s *service) className(given string) (class, bool) {
 	return s.classes[i], true
 }
 
+// classOf goes by the attributes where a request names no class: no two share a writable one.
+func (s *service) classOf(e envelope) (class, bool) {
+	if e.class != "" {
+		return s.className(e.class)
+	}
+	for _, c := range s.classes {
+		if found, _, _ := slice.Fields(e.attributes, c.writable...); c.put != nil && len(found) > 0 {
+			return c, true
+		}
+	}
+	return class{}, false
+}
+
 // readEnvelope also takes the older form, with the object under its class: {"NetworkSlice": [{…}]}.
 func readEnvelope(body []byte) (e envelope, err error) {
 	wrapper := ""
@@ -162,9 +181,13 @@ func readEnvelope(body []byte) (e envelope, err error) {
 			body = objects[0]
 		}
 	}
-	given, err := readFields(body, "a resource", "id", "objectClass", "objectInstance", "attributes")
+	given, err := readFields(body, "a resource", "id", "objectClass", "objectInstance", "attributes", "class", "href")
 	if err != nil {
 		return e, err
+	}
+	// Release 16 says class, and has an href that only repeats the path.
+	if !given.isSet("objectClass") {
+		given["objectClass"] = given["class"]
 	}
 	for name, into := range map[string]*string{"id": &e.id, "objectClass": &e.class, "objectInstance": &e.dn} {
 		if *into, err = given.text(name); err != nil {

@@ -31,6 +31,8 @@ type resource struct {
 
 	// version, unless 0, is the ETag.
 	version int64
+	// warnings go with the answer to a change.
+	warnings []string
 	// records yields an AlarmList's alarmRecords, which may be too many to hold.
 	records func(yield func(id string, record alarmRecord) error) error
 }

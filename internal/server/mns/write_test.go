@@ -73,6 +73,25 @@ func TestPostAssignsAnIDOnce(t *testing.T) {
 	oss.do(http.StatusCreated, http.MethodPost, root, body, "Idempotency-Key: k").want(t, "id", first.at("id").String())
 }
 
+func TestLooseEnvelopesAreRead(t *testing.T) {
+	_, oss := start(t)
+	const attributes = `"attributes": {"serviceProfileList": [{"dLLatency": 40}], "vendorField": null}`
+	for _, body := range []string{`{"id": null, `, `{"id": "null", "class": "NetworkSlice", "href": "/a", `} {
+		created := oss.do(http.StatusCreated, http.MethodPost, root, body+attributes+`}`)
+		if created.want(t, "objectClass", "NetworkSlice"); created.at("id").String() == "null" {
+			t.Errorf("%s was given no id", body)
+		}
+	}
+}
+
+func TestAStaleReadCanBeSentBackAsAPatch(t *testing.T) {
+	_, oss := start(t)
+	read := oss.do(http.StatusCreated, http.MethodPut, plant, plantBody).String()
+	oss.do(http.StatusOK, http.MethodPatch, plant, strings.Replace(read, `"LOCKED"`, `"UNLOCKED"`, 1), mergePatch)
+	oss.await(plant, "attributes/operationalState", "ENABLED")
+	oss.do(http.StatusOK, http.MethodPatch, plant, read, mergePatch).want(t, "attributes/administrativeState", "LOCKED")
+}
+
 func TestRacingPutsMakeOneSlice(t *testing.T) {
 	_, oss := start(t)
 	statuses := make([]int, 8)
@@ -152,7 +171,7 @@ func TestRefusalsNameTheirCauseAndChangeNothing(t *testing.T) {
 		{400, "PUT " + other, `{"objectClass": "AlarmList"}`, "objectClass", "the path names"},
 		{400, "PUT " + other, `{"attributes": []}`, "attributes.serviceProfileList", "is required"},
 		{400, "PUT " + root + "/NetworkSlice=a%20b", with(profile), "id", "letters"},
-		{400, "POST " + root, with(profile), "objectClass", "must be NetworkSlice"},
+		{400, "POST " + root, with(``), "objectClass", "must be NetworkSlice"},
 		{409, "POST " + root, `{"id": "plant", "objectClass": "NetworkSlice"}`, "", "exists"},
 		{405, "PUT " + root + "/NetworkSliceSubnet=plant-ran", with(``), "", "only GET"},
 		{404, "GET " + root + "/NetworkSliceSubnet=plant-edge", ``, "", "no NetworkSliceSubnet"},

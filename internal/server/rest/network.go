@@ -63,7 +63,8 @@ func (h *handlers) SetFreeze(w http.ResponseWriter, r *http.Request) {
 }
 
 func readFreeze(w http.ResponseWriter, r *http.Request) (orchestrator.Freeze, error) {
-	body, err := readObject(w, r, "frozen", "reason")
+	// The service sets by and since. They may come back with what was read.
+	body, err := readObject(w, r, "frozen", "reason", "by", "since")
 	if err != nil {
 		return orchestrator.Freeze{}, err
 	}

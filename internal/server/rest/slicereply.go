@@ -24,7 +24,7 @@ type slicePage struct {
 
 func sliceOf(e slicestore.Entry) sliceBody {
 	return sliceBody{Profile: e.Profile, Slice: api.Slice{
-		ID: e.ID, Name: e.Name, Policy: e.Policy, Cause: e.Cause, Version: e.Version,
+		ID: e.ID, Name: e.Name, Policy: e.Policy, Cause: e.Cause, Version: e.Version, Warnings: e.Profile.Warnings(),
 		State: api.State(e.State()), SLAStatus: api.SLAStatus(e.Report.SLAStatus),
 		CreatedAt: e.CreatedAt.UTC(), UpdatedAt: e.UpdatedAt.UTC(), ReportedAt: moment(e.Report.Time),
 		Budgets: convert(e.Report.Budgets, budgetOf),

@@ -27,14 +27,17 @@ func readSliceRequest(w http.ResponseWriter, r *http.Request) (orchestrator.Requ
 	}
 	envelope := object{fields: fields}
 	profile := fields["profile"]
+	var back writtenBack
 	if !envelope.isSet("profile") {
 		profile, err = without(body, known)
 		envelope.fail(err)
-	} else if len(unknown) > 0 {
-		envelope.fail(unknownName("field", unknown[0], known))
+	} else {
+		back, err = readWrittenBack(body, unknown, known)
+		envelope.fail(err)
 	}
 	request := orchestrator.Request{Name: envelope.text("name"), Policy: slicePolicy(&envelope), Force: envelope.flag("force")}
-	if envelope.err != nil {
+	request.Locked = back.state() == slice.Locked
+	if envelope.fail(back.check(slice.Slice{Locked: request.Locked})); envelope.err != nil {
 		return request, envelope.err
 	}
 	request.Profile, err = slice.ParseProfile(profile)
@@ -75,8 +78,35 @@ func slicePolicy(o *object) string {
 	return policy
 }
 
+// splitSlicePatch takes a bare profile too, but only of attributes that 3GPP
+// defines: a mistyped field must not end up in the profile.
+func splitSlicePatch(body []byte) (patch *object, back writtenBack, err error) {
+	known := []string{"name", "policy", "profile", "force"}
+	fields, others, err := slice.Fields(body, known...)
+	if err != nil {
+		return nil, back, err
+	}
+	stray := slices.IndexFunc(others, func(name string) bool { return !slice.IsAttribute(name) && slice.Fold(name) != "serviceprofile" })
+	if fields["profile"] == nil && len(others) > 0 && stray < 0 {
+		fields["profile"], err = without(body, known)
+	} else {
+		if stray > 0 {
+			others[0], others[stray] = others[stray], others[0] // the stray is the fault to name
+		}
+		back, err = readWrittenBack(body, others, known)
+	}
+	return &object{fields: fields}, back, err
+}
+
 func readSlicePatch(w http.ResponseWriter, r *http.Request) (orchestrator.Change, error) {
-	patch, err := readObject(w, r, "name", "policy", "profile", "force")
+	body, err := httpio.ReadBody(w, r)
+	if err != nil {
+		return orchestrator.Change{}, err
+	}
+	if bytes.HasPrefix(bytes.TrimSpace(body), []byte("[")) {
+		return orchestrator.Change{}, invalid("", `the body must be a merge patch, such as {"profile": {"dLLatency": 20}}, not a list of operations`)
+	}
+	patch, back, err := splitSlicePatch(body)
 	if err != nil {
 		return orchestrator.Change{}, err
 	}
@@ -85,6 +115,9 @@ func readSlicePatch(w http.ResponseWriter, r *http.Request) (orchestrator.Change
 		patch.fail(invalid("profile", "cannot be removed"))
 	}
 	edit := func(s *slice.Slice) (err error) {
+		if err := back.check(*s); err != nil {
+			return err
+		}
 		if patch.fields["name"] != nil {
 			s.Name = name
 		}
