@@ -2,6 +2,7 @@ package budget
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -216,6 +217,56 @@ func TestFlickeringFadePasses(t *testing.T) {
 		// A flicker of one sample passes for noise, and leaves a wider margin.
 		if r.run(130); status != slice.Met || r.costRatio() > 1.15 {
 			t.Errorf("pattern %d: status %s after 20 rounds, and then at %v", pattern, status, r.inForce)
+		}
+	}
+}
+
+// The fade ends as the slice moves to a new target, so no cell sees it go.
+func TestShortFadeEndsInfeasible(t *testing.T) {
+	for seed := range uint64(10 * seeds) {
+		r := safeRig(t, 20, threeLinks(), seed)
+		r.run(1 + int(seed%5))
+		r.links[0].floorMs = 19
+		for r.Round() < 100 && (r.Status() != slice.Infeasible || r.inForce[0] < 9_000) {
+			r.step()
+		}
+		r.links[0].floorMs = 7
+		if r.run(40); r.Round() >= 140 || r.Status() != slice.Met {
+			t.Errorf("seed %d: status %s at %v in round %d", seed, r.Status(), r.inForce, r.Round())
+		}
+	}
+}
+
+// Whatever came before, a slice ends up safe and cheap once the network is calm.
+func TestRecoversFromRandomUpheaval(t *testing.T) {
+	for seed := range uint64(20 * seeds) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		links := [][]link{threeLinks(), serviceLinks()}[seed%2]
+		for i := range links {
+			links[i].noise *= float64(seed / 2 % 3)
+			links[i].refuses = seed%5 == 0
+		}
+		r := safeRig(t, 30, links, seed)
+		for range 1 + rng.IntN(6) {
+			r.run(1 + rng.IntN(1<<rng.IntN(7)))
+			l := &r.links[rng.IntN(3)]
+			l.floorMs, l.price = 1+30*rng.Float64(), 1+9*rng.Float64()
+		}
+		r.run(1 + rng.IntN(20))
+		for i := range r.links {
+			r.links[i].floorMs = min(r.links[i].floorMs, 8)
+		}
+		if r.run(30); links[0].refuses {
+			r.run(60) // until the refusals have expired
+		}
+		excess := 0.0
+		for range 120 {
+			latency, _ := r.truth()
+			excess += max(latency/30-1, 0) / 120
+			r.step()
+		}
+		if excess > 0.02 || r.Status() != slice.Met || r.costRatio() > 1.3 {
+			t.Errorf("seed %d: %.3f over the SLA on average, then %s at %.2f times the least cost with %v", seed, excess, r.Status(), r.costRatio(), r.inForce)
 		}
 	}
 }

@@ -224,6 +224,9 @@ func (c *curve) setShape(sh shape) {
 	long, short := latencyLongSD, latencyShortSD
 	if c.quantity != Latency {
 		long, short = logLongSD, logShortSD
+	} else if len(c.flats) > 0 {
+		// A staircase is rough, however evenly the steps seen so far are spaced.
+		sh.short = max(sh.short, 0)
 	}
 	c.long, c.short = math.Ldexp(long*long, 2*int(sh.long)), math.Ldexp(short*short, 2*int(sh.short))
 }

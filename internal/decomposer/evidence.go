@@ -195,10 +195,12 @@ func (e *evidence) reconcile(freshMs float64) {
 	})
 }
 
-// outvote drops a cell that is clearly slower than the next looser one, if that has more samples.
-func (e *evidence) outvote() {
+// outvote drops a cell that is clearly slower than the next looser one, if that
+// has more samples. The one at freshMs is news, and stays.
+func (e *evidence) outvote(freshMs float64) {
 	for i := len(e.cells) - 2; i >= 0; i-- {
-		if c, next := &e.cells[i], &e.cells[i+1]; c.stats[Latency].n < next.stats[Latency].n && e.clearlySlower(c, next) {
+		c, next := &e.cells[i], &e.cells[i+1]
+		if !same(float64(c.targetMs), freshMs) && c.stats[Latency].n < next.stats[Latency].n && e.clearlySlower(c, next) {
 			e.cells = slices.Delete(e.cells, i, i+1)
 		}
 	}

@@ -48,12 +48,19 @@ func (d *Decomposer) judgeFeasibility(w *workspace) [Constraints]float64 {
 	return limits
 }
 
+// undercutsFloor tells whether the latency now is nearer the target than the
+// floor. Noise may hide that the floor has gone; the tightest target will not.
+func (m *domain) undercutsFloor() bool {
+	c, floorMs := m.find(float64(m.last.targetMs)), m.cells[0].stats[Latency].mean
+	return c != nil && c.stats[Latency].n >= 4 && c.targetMs < floorMs && c.stats[Latency].mean < (c.targetMs+floorMs)/2
+}
+
 // pickFloors picks the loosest targets that reach the domains' floors. It stays
 // far enough below a floor for a recovery to show through the noise.
 func (d *Decomposer) pickFloors(w *workspace) {
 	for i, list := range w.candidates {
 		w.picks[i] = 0
-		if !d.floorTried(i) {
+		if !d.floorTried(i) || d.domains[i].undercutsFloor() {
 			continue
 		}
 		fastest := list[0].at[Latency]

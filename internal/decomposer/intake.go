@@ -57,12 +57,8 @@ func (c *cusum) add(z float32) (shift float32) {
 	return 0
 }
 
-func positive(v float32) float32 {
-	if v > 0 {
-		return v
-	}
-	return 0
-}
+// positive is max(v, 0) without a branch, which noise would make a coin toss.
+func positive(v float32) float32 { return (v + abs32(v)) / 2 }
 
 func abs32(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
 
@@ -83,14 +79,14 @@ type Observation struct {
 func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 	*o = Observation{}
 	m := &d.domains[domain]
-	r, ok := read(s, d.fleet.settings.Domains[domain].CostWeight)
-	if !ok {
+	var now suspect
+	r := &now.reading
+	if !r.read(&s, d.fleet.settings.Domains[domain].CostWeight) {
 		return
 	}
 	m.refusal.accepted(s.TargetMs)
 	c := m.find(s.TargetMs)
 	var z, noise [quantities]float32
-	now := suspect{reading: r}
 	d.screen(m, c, &now, &z, &noise)
 
 	o.Count = 1
@@ -102,7 +98,7 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 		if held.absurd {
 			o.Count = 2
 		}
-		o.Worsened = d.confirm(domain, c, q, &held.reading, &r)
+		o.Worsened = d.confirm(domain, c, q, &held.reading, r)
 	case now.waiting:
 		m.held = now
 		if now.absurd {
@@ -115,9 +111,9 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 		}
 		if q, shift := m.drifted(&z); q >= 0 && d.adaptive() {
 			from := c.stats[q].mean
-			o.Worsened = d.restart(domain, q, from, from+shift*float32(math.Sqrt(float64(noise[q]))), &m.last, &r)
+			o.Worsened = d.restart(domain, q, from, from+shift*float32(math.Sqrt(float64(noise[q]))), &m.last, r)
 		} else {
-			d.admit(m, c, &r)
+			d.admit(m, c, r)
 		}
 	}
 	m.fresh += int32(o.Count)
@@ -126,20 +122,20 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 	}
 }
 
-func read(s Sample, costWeight float64) (r reading, ok bool) {
+func (r *reading) read(s *Sample, costWeight float64) bool {
 	weighted := s.Cost * costWeight
 	// Written so that NaN fails.
 	if !(s.TargetMs >= 1e-4 && s.TargetMs < maxMagnitude) || math.IsNaN(weighted+s.LatencyMs) {
-		return r, false
+		return false
 	}
 	r.targetMs = float32(s.TargetMs)
 	r.values[cost], r.has[cost] = bounded(weighted), true
 	for q := range rules {
-		if v, has := rules[q].share(s); has && !math.IsNaN(v) {
+		if v, has := rules[q].share(*s); has && !math.IsNaN(v) {
 			r.values[q], r.has[q] = bounded(v), true
 		}
 	}
-	return r, true
+	return true
 }
 
 func bounded(v float64) float32 {

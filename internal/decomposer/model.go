@@ -97,7 +97,7 @@ func (d *Decomposer) survey(w *workspace, i int) {
 		m.homeMs = float32(max(d.targetMs(i), lo))
 	}
 	m.reconcile(float64(m.last.targetMs))
-	m.outvote()
+	m.outvote(float64(m.last.targetMs))
 	w.unlike = false
 	w.terrain.daring = d.credit >= 1
 	w.fit(&m.evidence, &m.shapes, d.limits, float64(m.homeMs))
