@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -55,6 +56,26 @@ func TestRestoredBudgetCarriesOn(t *testing.T) {
 		r.Budget = restore(t, fleetOf(3), "odin-safe", saved)
 		r.wantCheap(t, 1.1)
 	}
+}
+
+// The files hold what version 1 wrote after 150 rounds on threeLinks. Every later release must read them.
+func TestVersion1StaysReadable(t *testing.T) {
+	read := func(name string) []byte {
+		saved, err := os.ReadFile("testdata/" + name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return saved
+	}
+	f := fleetOf(3)
+	if err := f.UnmarshalBinary(read("fleet-v1.bin")); err != nil {
+		t.Fatal(err)
+	}
+	wantAnswer(t, f, SLA{LatencyMs: 30}, "yes")
+	r := safeRig(t, 30, threeLinks(), 1)
+	r.Budget = restore(t, f, "odin-safe", read("budget-v1.bin"))
+	r.push()
+	r.wantCheap(t, 1.06)
 }
 
 func TestRestoreMatchesDomainsByName(t *testing.T) {
