@@ -70,7 +70,7 @@ func TestWhatWasReadCanBeSentBack(t *testing.T) {
 		edited(`"targetMs":5}`, `"targetMs":6}`):         "pins",
 		edited(`"version"`, `"verzion"`):                 "verzion",
 		`{"state": "locked"}`:                            "state",
-		`{"dLLatency": 30, "nmae": "x"}`:                 "nmae",
+		`{"dLLatency": 30, "polcy": "x"}`:                "polcy",
 		`{"dLLatency": 30, "profile": {"uLLatency": 9}}`: "dLLatency",
 	} {
 		c.do("PATCH", path, body).wantProblem(400, api.ProblemCodeInvalid, field)
