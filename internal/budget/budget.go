@@ -39,10 +39,22 @@ func (b *Budget) RoundReady() bool { return b.decomposer.RoundReady() }
 // solves at once. With hold the budget learns but keeps its split; what it
 // would have done, it does at the first call without.
 func (b *Budget) Decide(trigger slice.Trigger, hold bool) Decision {
+	if hold && b.withinLimits() {
+		b.decomposer.MarkFeasible()
+	}
 	if trigger == slice.TriggerScheduled {
 		return b.decomposer.Round(hold)
 	}
 	return b.decomposer.Solve(hold)
+}
+
+func (b *Budget) withinLimits() bool {
+	for q := range b.monitors {
+		if !b.monitors[q].Within() {
+			return false
+		}
+	}
+	return b.monitors[decomposer.Latency].Decided()
 }
 
 // Targets is the split in whole microseconds: a view, valid until the next call.

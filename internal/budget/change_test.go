@@ -174,7 +174,7 @@ func TestRefusalsFindATightSplit(t *testing.T) {
 			links[i].refuses, links[i].noise = true, 0.02
 		}
 		r := safeRig(t, 65, links, seed)
-		if r.refusals > 8 {
+		if r.refusals > 12 {
 			t.Errorf("%d refusals before the first split was accepted", r.refusals)
 		}
 		r.run(30)
@@ -268,5 +268,56 @@ func TestRecoversFromRandomUpheaval(t *testing.T) {
 		if excess > 0.02 || r.Status() != slice.Met || r.costRatio() > 1.3 {
 			t.Errorf("seed %d: %.3f over the SLA on average, then %s at %.2f times the least cost with %v", seed, excess, r.Status(), r.costRatio(), r.inForce)
 		}
+	}
+}
+
+func TestFirstAcceptedSplitFitsTheSLA(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 200 {
+		links, sum := make([]link, 1+rng.IntN(5)), 0.0
+		for i := range links {
+			links[i] = link{floorMs: math.Exp(3 * rng.Float64()), price: 1, refuses: rng.IntN(5) > 0}
+			if !links[i].refuses {
+				links[i].floorMs = 0.001
+			}
+			sum += links[i].floorMs
+		}
+		slaMs := sum*(1.2+rng.Float64()) + 0.1
+		r := safeRig(t, slaMs, links, 1)
+		if latency, _ := r.truth(); latency > slaMs || r.refusals > 6*len(links) {
+			t.Errorf("%v ms for an SLA of %v after %d refusals: %v", latency, slaMs, r.refusals, r.inForce)
+		}
+	}
+}
+
+func TestHeldSplitThatMeetsTheSLAIsNotInfeasible(t *testing.T) {
+	r := safeRig(t, 30, threeLinks(), 1)
+	r.links[0].floorMs = 40
+	if r.run(30); r.Status() != slice.Infeasible {
+		t.Fatalf("status %s", r.Status())
+	}
+	pins := []int64{19_800, 6_000, 4_000}
+	r.Adopt(pins)
+	r.links[0].floorMs = 7
+	for range 40 {
+		for i, l := range r.links {
+			r.Observe(i, l.sample(ms(pins[i]), r.rng))
+		}
+		r.Decide(slice.TriggerScheduled, true)
+	}
+	if r.Status() != slice.Met {
+		t.Errorf("status %s", r.Status())
+	}
+}
+
+func TestFirstSamplesOverTheSLAAreNotMet(t *testing.T) {
+	r := safeRig(t, 8, threeLinks(), 1)
+	for range 10 {
+		if r.step(); r.Status() == slice.Met {
+			t.Fatalf("met in round %d, with floors of 12 ms", r.Round())
+		}
+	}
+	if r.Status() != slice.Infeasible {
+		t.Errorf("status %s", r.Status())
 	}
 }

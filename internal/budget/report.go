@@ -11,6 +11,9 @@ func (b *Budget) Status() slice.SLAStatus {
 		return slice.Unknown
 	}
 	status, infeasible := slice.Met, b.decomposer.Infeasible()
+	if !b.monitors[decomposer.Latency].Decided() {
+		status = slice.Unknown
+	}
 	for q := range b.monitors {
 		// Samples that clearly meet the SLA overrule the models.
 		if infeasible && !b.monitors[q].ClearlyMet() {

@@ -243,6 +243,10 @@ func (d *Decomposer) Infeasible() bool {
 	return d.infeasible || refused >= d.sla.LatencyMs
 }
 
+// MarkFeasible takes the caller's word that the SLA is being met. A split that is
+// held cannot try the floors again, and would stay infeasible for good.
+func (d *Decomposer) MarkFeasible() { d.infeasible = false }
+
 // RoundReady tells whether every domain has reported since the last round.
 func (d *Decomposer) RoundReady() bool {
 	for i := range d.domains {

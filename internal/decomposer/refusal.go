@@ -5,7 +5,7 @@ type refusal struct {
 	// refusedMs is the loosest target refused, 0 for none. acceptedMs is the
 	// tightest above it that a sample has named, 0 for none.
 	refusedMs, acceptedMs float32
-	// hintMs is where the domain's latency suggested that the floor lies.
+	// hintMs is where to look next, if there is more to go by than the refusal.
 	hintMs float32
 	// roundsLeft is 0 once the refusal has expired.
 	roundsLeft int32
@@ -26,6 +26,37 @@ func (d *Decomposer) Refuse(domain int, target int64) {
 		r.hintMs = 1.05 * c.stats[Latency].mean
 	}
 	d.due, d.refusedBy = true, domain
+	d.shareRoom()
+}
+
+// shareRoom says where to look next in refusing domains that have yet to report.
+// Those just refused share half of what the SLA leaves above all the floors, and
+// the others make do with the rest, so the split fits the SLA while any might.
+func (d *Decomposer) shareRoom() {
+	room, rising, others := d.sla.LatencyMs, 0.0, 0.0
+	searching := func(m *domain) bool { return m.last.targetMs == 0 && m.refusal.floorMs() > 0 }
+	justRefused := func(i int) bool { return float32(d.targetMs(i)) <= d.domains[i].refusal.refusedMs }
+	for i := range d.domains {
+		lo, _ := d.window(i)
+		room -= max(lo, d.domains[i].refusal.floorMs())
+		switch {
+		case !searching(&d.domains[i]):
+		case justRefused(i):
+			rising++
+		default:
+			others++
+		}
+	}
+	for i := range d.domains {
+		r := &d.domains[i].refusal
+		switch floorMs := r.floorMs(); {
+		case !searching(&d.domains[i]):
+		case justRefused(i):
+			r.hintMs = float32(floorMs + room/2/rising)
+		case 0.49*room/others > 0.03*floorMs:
+			r.hintMs = float32(min(d.targetMs(i), floorMs+0.49*room/others))
+		}
+	}
 }
 
 // accepted takes a sample's target as one that the domain accepts.

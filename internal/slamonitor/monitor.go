@@ -32,9 +32,9 @@ type level struct {
 // excess, and ends when the sum is back within the limit: the gap between the
 // two keeps it from flapping. It is not safe for concurrent use.
 type Monitor struct {
-	limit    float64
-	levels   []level
-	breached bool
+	limit             float64
+	levels            []level
+	breached, decided bool
 }
 
 // New returns a monitor that has seen nothing.
@@ -44,7 +44,7 @@ func New(domains int, limit float64) Monitor {
 
 // SetLimit judges the recent samples afresh against a new limit.
 func (m *Monitor) SetLimit(limit float64) {
-	m.limit, m.breached = limit, false
+	m.limit, m.breached, m.decided = limit, false, false
 	m.judge()
 }
 
@@ -97,6 +97,23 @@ func (m *Monitor) judge() {
 	} else {
 		m.breached = proven > limit && proven-limit > alarm*math.Sqrt(variance)
 	}
+	if !m.decided {
+		fewest := float32(window)
+		for i := range m.levels {
+			fewest = min(fewest, m.levels[i].n)
+		}
+		m.decided = m.breached || fewest > 0 && sum <= limit || fewest >= window/2
+	}
+}
+
+// Decided is false at first, while a domain has yet to report, or the sum is
+// over the limit on too few samples to tell a breach from noise.
+func (m *Monitor) Decided() bool { return m.decided }
+
+// Within tells whether the sum is at most the limit, noise or not.
+func (m *Monitor) Within() bool {
+	sum, _, _ := m.totals()
+	return sum <= m.limit
 }
 
 // Breached tells whether the limit is being missed.
