@@ -180,11 +180,12 @@ func TestWaitingEndsWithTheCause(t *testing.T) {
 func TestAFreezeOutlastsAWait(t *testing.T) {
 	t.Parallel()
 	s := start(t)
+	s.run("slice create --latency 30 --name running --wait").exits(0)
 	s.run("freeze --status").exits(0, "not frozen")
 	s.run("freeze --reason", "up\x1b[2Jgrade").exits(0)
 	s.run("freeze --status").exits(0, `frozen by anonymous .*: up\\u001b\[2Jgrade$`)
 	s.run("slice create --latency 30 --name a --wait --timeout 50ms").exits(8, "still provisioning", "nsmf freeze --status")
-	s.run("slice delete a --wait --timeout 50ms").exits(8, "still deleting")
+	s.run("slice delete running --wait --timeout 50ms").exits(8, "still deleting")
 	s.run("unfreeze").exits(0, "not frozen")
 }
 
