@@ -77,7 +77,8 @@ func (d *Driver) Finish(call Call, outcome Outcome, fault string, now time.Time)
 	case Failed:
 		d.doubt(call, now, now.Add(d.env.applyTime(call.domain)))
 	case Doubtful:
-		d.doubt(call, now, d.lateUntil(call.domain, now))
+		s.overwrittenUntil = d.lateUntil(call.domain, now)
+		d.doubt(call, now, s.overwrittenUntil)
 	case Refused, Rejected:
 		for dir := range s.links {
 			s.links[dir].ceiling, s.links[dir].settledAt = call.ceilings[dir], call.settledAt[dir]
@@ -154,15 +155,18 @@ func (d *Driver) replace(l *link, domain int, target int64, now time.Time) {
 // refuse teaches the budgets a floor, and reports whether they found another target for the domain.
 func (d *Driver) refuse(call Call, now time.Time) (moved bool) {
 	s := &d.subnets[call.domain]
-	suspects := [2]bool{s.tightens(0, call.Targets[0]), s.tightens(1, call.Targets[1])}
-	if suspects[0] && suspects[1] {
+	var suspects [2]bool
+	for dir, target := range call.Targets {
+		suspects[dir] = s.tightens(dir, target) || s.links[dir].guessed
+	}
+	if call.Verb == Create && call.Targets[0] > 0 && call.Targets[1] > 0 {
 		s.createRefused = true
 		return true
 	}
 	for dir, target := range call.Targets {
 		lane, l := &d.lanes[dir], &s.links[dir]
 		// The direction that tightened is to blame. If none did, the floor has risen under both.
-		if lane.budget == nil || target == 0 || suspects[1-dir] {
+		if lane.budget == nil || target == 0 || suspects[1-dir] && !suspects[dir] {
 			continue
 		}
 		l.refused = l.refused || target >= l.sent

@@ -23,6 +23,7 @@ const roundGraceShare = 4
 // Tick marks a decision epoch.
 func (d *Driver) Tick(now time.Time) {
 	d.CheckTimeout(now)
+	d.checkLateCalls(now)
 	for dir := range d.lanes {
 		if d.lanes[dir].budget == nil || d.intent.Locked {
 			continue
@@ -71,6 +72,21 @@ func (d *Driver) decide(dir int, trigger slice.Trigger, hold bool, now time.Time
 		d.priority = Repair
 	}
 	d.record(dir, trigger, decision.Reason, previous, now)
+}
+
+// checkLateCalls has the last word once a lost call can no longer land.
+// Samples would show its target, but not its lock or its profile.
+func (d *Driver) checkLateCalls(now time.Time) {
+	for i := range d.subnets {
+		s := &d.subnets[i]
+		if s.overwrittenUntil.IsZero() || s.busy || !now.After(s.overwrittenUntil) {
+			continue
+		}
+		if s.doneAt.Before(s.overwrittenUntil) {
+			s.spec, d.stirred = 0, true
+		}
+		s.overwrittenUntil = time.Time{}
+	}
 }
 
 // checkSilence stops waiting for samples that do not come.

@@ -92,21 +92,32 @@ func (d *Driver) nextTarget(dir, domain int, now time.Time) (target int64, known
 func (d *Driver) mayLoosen(dir, domain int, now time.Time) bool {
 	s := &d.subnets[domain]
 	l := &s.links[dir]
-	// Where the domain cannot stay as it is and no traffic flows, waiting for
-	// samples would be waiting for ever: acknowledgements must do.
+	// Where the domain cannot stay as it is and no traffic flows, waiting for samples may be waiting for ever.
 	cannotStay := l.sent == 0 || l.refused
 	noTraffic := l.sent == 0 || s.presence != present || !d.running() || d.silent(dir, domain, now)
+	mustMove := cannotStay && noTraffic
 	for other := range d.subnets {
-		theirs, want := &d.subnets[other].links[dir], d.want(dir, other)
-		if cannotStay && noTraffic {
-			if creating := theirs.sent == 0 && d.subnets[other].busy; other != domain && (theirs.sent > want || creating && theirs.ceiling > want) {
-				return false
-			}
-		} else if d.silent(dir, other, now) || other != domain && theirs.ceiling > want {
+		switch {
+		case !mustMove && d.silent(dir, other, now):
+			return false
+		case other != domain && d.loosest(dir, other, mustMove, now) > d.want(dir, other):
 			return false
 		}
 	}
 	return true
+}
+
+// loosest is the loosest target that a domain may hold. With trusting, the
+// acknowledgement of a domain that gives no samples is taken for an effect.
+func (d *Driver) loosest(dir, domain int, trusting bool, now time.Time) int64 {
+	s := &d.subnets[domain]
+	l := &s.links[dir]
+	sampling := s.presence == present && !d.intent.Locked && now.Sub(l.heardAt) <= d.env.silence()
+	creating := s.busy && l.sent == 0
+	if trusting && !sampling && !creating {
+		return l.sent
+	}
+	return l.ceiling
 }
 
 // mayPushUnseen reports whether a domain whose target is only guessed is pushed to all the same.

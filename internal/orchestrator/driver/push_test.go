@@ -221,3 +221,19 @@ func TestASubnetWithoutSamplesIsPushedAgainNowAndThen(t *testing.T) {
 		t.Error("pushed locked")
 	}
 }
+
+func TestALockIsPushedAgainOnceALostCallCanNoLongerUndoIt(t *testing.T) {
+	b := activeRig(t)
+	b.pinTo(9, 10, 10)
+	b.push(ran, Update, 9, Doubtful)
+	b.edit(func(s *slice.Slice) { s.Locked = true })
+	b.push(ran, Update, 9, Accepted)
+	for _, again := range []bool{true, false} {
+		b.pass(11 * time.Second)
+		b.Tick(b.now)
+		if again && !b.push(ran, Update, 9, Accepted).Locked {
+			t.Error("pushed unlocked")
+		}
+		b.idle("it has had the last word", ran)
+	}
+}

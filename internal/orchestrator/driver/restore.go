@@ -37,7 +37,7 @@ func Restore(env *Env, stored Stored, now time.Time) (*Driver, error) {
 	if err := d.applyIntent(intent, now); err != nil {
 		return d, errors.Join(lost, err)
 	}
-	d.presume()
+	d.presume(now)
 	if stored.Applied == intent.Version {
 		d.priority = Routine
 	}
@@ -102,10 +102,13 @@ func (d *Driver) reportedSplit(direction slice.Direction, report slice.Report) [
 
 // presume takes the subnets to exist, on targets that samples have yet to tell.
 // The domains are then brought from those to the saved split, in the usual order.
-func (d *Driver) presume() {
+func (d *Driver) presume(now time.Time) {
 	for i := range d.subnets {
 		s := &d.subnets[i]
 		s.presence = present
+		if d.intent.Locked {
+			s.overwrittenUntil = d.lateUntil(i, now) // no sample would show the last owner's late push
+		}
 		for dir := range s.links {
 			if want := d.want(dir, i); want > 0 {
 				// A locked slice has no traffic, so no sample will come.

@@ -23,6 +23,8 @@ type subnet struct {
 	busy bool
 	// doneAt is when the last call ended. Older news cannot overrule its outcome.
 	doneAt time.Time
+	// overwrittenUntil is how long a call that got no answer may yet overwrite a later one.
+	overwrittenUntil time.Time
 	// askedAt is when the last answered poll for a leaving subnet began.
 	askedAt time.Time
 	// returns counts how often the subnet was found again after a delete.
