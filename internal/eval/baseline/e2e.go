@@ -60,7 +60,7 @@ func (p *endToEnd) Pick(v budget.View, round []budget.Average, targetsMs []float
 	p.current = p.choose(v.SLAMs())
 	for d := range targetsMs {
 		low, high := v.Bounds(d)
-		targetsMs[d] = low + (high-low)*float64(p.pool[p.current][d])/(gridSize-1)
+		targetsMs[d] = low + (high-low)*float64(p.pool[p.current][d])/(GridSize-1)
 	}
 }
 
@@ -85,7 +85,7 @@ func (p *endToEnd) renewPool(domains int) {
 		var next point
 		if len(latest) == 0 || len(p.pool)%2 == 0 {
 			// A ceiling drawn for each split keeps tight splits common among many domains.
-			ceiling := min(gridSize, 2+p.rng.IntN(2*gridSize))
+			ceiling := min(GridSize, 2+p.rng.IntN(2*GridSize))
 			for d := range domains {
 				next[d] = uint8(p.rng.IntN(ceiling))
 			}
@@ -93,7 +93,7 @@ func (p *endToEnd) renewPool(domains int) {
 			next = latest[p.rng.IntN(len(latest))]
 			reach := 1 << p.rng.IntN(3)
 			for d := range domains {
-				next[d] = uint8(min(max(int(next[d])+p.rng.IntN(2*reach+1)-reach, 0), gridSize-1))
+				next[d] = uint8(min(max(int(next[d])+p.rng.IntN(2*reach+1)-reach, 0), GridSize-1))
 			}
 		}
 		p.pool = append(p.pool, next)

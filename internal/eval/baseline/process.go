@@ -10,7 +10,8 @@ import (
 
 // These are odin's defaults, so that the comparison is about the joint model.
 const (
-	gridSize  = 32
+	// GridSize is the number of evenly spaced targets of each domain.
+	GridSize  = 32
 	normBound = 1
 	delta     = 0.05
 	// assumedNoise counts as one repeat, until there are real ones.
@@ -33,7 +34,7 @@ func covariance(a, b *point) float64 {
 		step := int(a[d]) - int(b[d])
 		squares += step * step
 	}
-	return gp.Matern52(math.Sqrt(float64(squares)) / (gridSize - 1) / lengthScale)
+	return gp.Matern52(math.Sqrt(float64(squares)) / (GridSize - 1) / lengthScale)
 }
 
 // moments sum up the values seen at one point.

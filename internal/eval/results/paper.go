@@ -3,7 +3,6 @@ package results
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/odin-nsmf/nsmf/internal/eval"
@@ -111,32 +110,4 @@ func tabulateShares(shares []eval.RANShares) *grid.Table {
 		table.Add(cells...)
 	}
 	return table
-}
-
-func (b *builder) growth(ctx context.Context) error {
-	table := grid.New(2, "Noise", "Sum", "100 rounds", "1,000", "10,000", "Exponent")
-	for _, noise := range []int{5, 50} {
-		e, err := b.experiment(setting{noise: noise}.scenario(), 10_000, "odin")
-		if err != nil {
-			return err
-		}
-		results, err := eval.Run(ctx, b.progress("growth"), e)
-		if err != nil {
-			return err
-		}
-		var regret, violation []float64
-		for _, sums := range eval.Mean(results[0], "odin").History {
-			if sums.Rounds == 100 || sums.Rounds == 1000 || sums.Rounds == 10_000 {
-				regret, violation = append(regret, sums.Regret), append(violation, sums.Violation)
-			}
-		}
-		add := func(name string, v []float64) {
-			table.Addf("%d%%|%s|%.1f|%.1f|%.1f|%.2f", noise, name, v[0], v[1], v[2], math.Log10(math.Abs(v[2]/v[1])))
-		}
-		add("regret", regret)
-		add("violation, in SLAs", violation)
-		b.figures[fmt.Sprintf("growth-noise%d", noise)] = figure.Growth(results[0])
-	}
-	b.blocks["growth"] = table.String()
-	return nil
 }

@@ -18,7 +18,7 @@ import (
 
 const (
 	maxPageBytes = 1 << 20
-	// Every figure is of 10 runs, as in the paper.
+	// The paper averages 10 runs.
 	runs, seed = 10, 1
 	// freshSeed starts runs and networks that the learner was not tuned on.
 	freshSeed = 20_001

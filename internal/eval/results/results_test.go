@@ -2,10 +2,13 @@ package results
 
 import (
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/odin-nsmf/nsmf/internal/sim/scenario"
 )
 
 func TestFillReplacesBlocksAndKeepsProse(t *testing.T) {
@@ -34,5 +37,20 @@ func TestRebuildWithoutTheMeasurementsSaysSoAndWritesNothing(t *testing.T) {
 	text, _ := os.ReadFile(page)
 	if files, _ := os.ReadDir(dir); string(text) != "prose\n" || len(files) != 1 {
 		t.Errorf("the page is %q, among %v", text, files)
+	}
+}
+
+func TestGridGap(t *testing.T) {
+	// The grid is 1, 2, … 32 ms, so half a millisecond of the SLA goes unused.
+	sc, err := scenario.Parse([]byte(`
+slaMs: [20.5]
+domains:
+- {name: a, kind: ran, minTargetMs: 1, maxTargetMs: 32, latency: x, cost: 100 - 2 * x}
+- {name: b, kind: core, minTargetMs: 1, maxTargetMs: 32, latency: x, cost: 100 - x}`), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if gap := gridGap(sc); math.Abs(gap-1) > 0.01 {
+		t.Errorf("the gap is %v, want 1", gap)
 	}
 }
