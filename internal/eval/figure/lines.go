@@ -71,6 +71,9 @@ func (m measure) againstSLA(rows []eval.Row) (*plot.Plot, []key) {
 	for i, policy := range policies {
 		// Side by side, so that equal values and their bars stay apart.
 		shift := (float64(i) - float64(len(policies)-1)/2) * (high - low) / 130
+		if m.name == "latency" {
+			shift = 0 // a shift would move points across the SLA's line
+		}
 		var points plotter.XYs
 		var deviations plotter.YErrors
 		for _, row := range rows {

@@ -30,7 +30,11 @@ func (b *builder) growth(ctx context.Context) error {
 		}
 		add := func(name string, of func(eval.Sums) float64) {
 			short, medium, long := of(at[100]), of(at[1000]), of(at[10_000])
-			table.Addf("%d%%|%s|%.1f|%.1f|%.1f|%.2f", noise, name, short, medium, long, math.Log10(math.Abs(long/medium)))
+			exponent := "changes sign"
+			if long*medium > 0 {
+				exponent = fmt.Sprintf("%.2f", math.Log10(long/medium))
+			}
+			table.Addf("%d%%|%s|%.1f|%.1f|%.1f|%s", noise, name, short, medium, long, exponent)
 		}
 		gap := gridGap(e.Scenario)
 		add("violation, in SLAs", func(s eval.Sums) float64 { return s.Violation })

@@ -4,12 +4,14 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 const (
 	coarseTargets = 400
 	fineTargets   = 25
-	zoomSteps     = 6
+	zoomSteps     = 7
 	maxCached     = 4096
 )
 
@@ -75,8 +77,10 @@ func (s *Scenario) search(t Tenant, round int) Split {
 	for step := range zoomSteps {
 		for d, domain := range s.Domains {
 			low, high := domain.Bounds(t.SLAMs)
-			at, reach := best.TargetsMs[d], 0.25/math.Pow(3, float64(step))
-			near := append(spread(max(low, at*(1-reach)), min(high, at*(1+reach)), fineTargets), at)
+			// A small domain must reach far enough to trade with a large one.
+			at := best.TargetsMs[d]
+			reach := max(at, stat.Mean(best.TargetsMs, nil)) / 4 / math.Pow(3, float64(step))
+			near := append(spread(max(low, at-reach), min(high, at+reach), fineTargets), at)
 			problem.options[d] = s.options(t, s.Behaviour(d, round), low, high, near)
 		}
 		improve()
