@@ -1,6 +1,7 @@
 package orchestrator_test
 
 import (
+	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
@@ -204,6 +205,12 @@ func (c *chaos) checkAgreement() {
 		}
 		if problem != "" {
 			c.Errorf("slice %s: %s", id, problem)
+			for _, d := range c.cfg.Domains {
+				subnet, _ := c.network.Domain(d.Name).Subnet(id)
+				c.Logf("%s holds %+v", d.Name, subnet)
+			}
+			report, _ := json.Marshal(c.get(id).Report)
+			c.Logf("%s", report)
 		}
 	}
 	if got, want := c.subnets(), running*len(c.cfg.Domains); got != want {

@@ -127,8 +127,10 @@ func (d *Driver) mayPushUnseen(dir, domain int, now time.Time) bool {
 		return true
 	}
 	if !d.env.Domains[domain].Blind {
-		// A sample will tell, unless what keeps it away is an intent or a direction that the domain never got.
-		missed := d.journal.applied < d.intent.Version || !d.silent(1-dir, domain, now)
+		// A sample will tell, unless what keeps it away is an intent or a direction
+		// that the domain never got, or something else that only a push can mend.
+		missed := d.journal.applied < d.intent.Version || !d.silent(1-dir, domain, now) ||
+			now.Sub(d.since) > silentRepushTime && d.env.Domains[domain].Answering()
 		if !missed || !d.silent(dir, domain, now) {
 			return false
 		}

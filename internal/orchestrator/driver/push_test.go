@@ -168,12 +168,14 @@ func TestAfterARestartTheSamplesTellWhatToTightenFirst(t *testing.T) {
 	b.push(transport, Update, 10, Accepted)
 }
 
-func TestAfterARestartASilentDomainIsPushedOnlyForAnUnappliedIntent(t *testing.T) {
+func TestAfterARestartASilentDomainIsPushedOnlyForAnUnappliedIntentOrAfterLong(t *testing.T) {
 	b := activeRig(t)
 	b.restart(b.stored.Version)
 	b.pass(time.Minute)
 	b.Tick(b.now)
 	b.idle("its target is only a guess", ran)
+	b.pass(silentRepushTime)
+	b.push(ran, Update, 10, Accepted)
 
 	// An unlock that never reached the domains: no sample can come until it does.
 	b.stored.Version++
