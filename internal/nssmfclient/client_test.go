@@ -150,6 +150,33 @@ func TestTimeoutAndCancellation(t *testing.T) {
 	})
 }
 
+func TestADroppedConnectionIsToldInPlainWords(t *testing.T) {
+	for _, c := range []struct {
+		sent  string
+		reset bool
+		says  string
+	}{
+		{says: "without a reply"},
+		{reset: true, says: "without a complete reply"},
+		{sent: "HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\n{", says: "without a complete reply"},
+	} {
+		client := connect(t, config.RAN, func(w http.ResponseWriter, r *http.Request) {
+			_, _ = io.Copy(io.Discard, r.Body)
+			conn, _, err := http.NewResponseController(w).Hijack()
+			if err != nil {
+				t.Error(err)
+				return
+			}
+			defer conn.Close()
+			_, _ = io.WriteString(conn, c.sent)
+			if tcp, ok := conn.(*net.TCPConn); ok && c.reset {
+				_ = tcp.SetLinger(0)
+			}
+		}, nil)
+		fails(t, client.Poll(t.Context(), nil, &Feedback{}), Unavailable, "query feedback: the connection was closed "+c.says)
+	}
+}
+
 func TestRetryAfter(t *testing.T) {
 	for value, want := range map[string]time.Duration{
 		"7": 7 * time.Second, "": 0, "-1": 0, "soon": 0, "99999999999999999999": maxRetryAfter,

@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/odin-nsmf/nsmf/internal/config"
@@ -155,9 +156,16 @@ func (e *endpoint) malformed(what string, problem error) *Error {
 }
 
 func networkError(ctx context.Context, what string, err error, secrets []string) *Error {
-	text := quote(err.Error(), secrets)
-	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+	var text string
+	switch {
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		text = "no reply in time"
+	case errors.Is(err, io.EOF):
+		text = "the connection was closed without a reply"
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, syscall.ECONNRESET):
+		text = "the connection was closed without a complete reply"
+	default:
+		text = quote(err.Error(), secrets)
 	}
 	return &Error{Kind: Unavailable, message: what + ": " + text, cause: ctx.Err()}
 }
