@@ -25,6 +25,7 @@ func TestInBrowser(t *testing.T) {
 	browser := startBrowser(t)
 	t.Run("a slice from creation to deletion", func(t *testing.T) { sliceLife(browser, t) })
 	t.Run("steering", func(t *testing.T) { steering(browser, t) })
+	t.Run("a profile's warnings", func(t *testing.T) { profileWarnings(browser, t) })
 	t.Run("a long list", func(t *testing.T) { longList(browser, t) })
 	t.Run("tokens and roles", func(t *testing.T) { tokensAndRoles(browser, t) })
 }
@@ -138,6 +139,19 @@ func steering(browser context.Context, t *testing.T) {
 	page.see("main", "There is no such slice")
 }
 
+func profileWarnings(browser context.Context, t *testing.T) {
+	rig := servicetest.Start(t)
+	createWith(t, rig.URL, "", "robots", `{"dLLatency": 30, "uLReliability": 99.9, "<b>tier</b>": 1}`)
+	page := open(browser, t, rig.URL)
+	page.press("robots")
+	page.see("main", "Note on the profile. uLReliability is passed to RAN and core, but is not monitored")
+	page.see("main", "Note on the profile. Unknown attributes are kept, but not acted on")
+	page.see("main", "<b>tier</b>")
+	if evaluate[bool](page, `Boolean(document.querySelector("main b, .notice.bad, .notice.warn"))`) {
+		t.Error("a warning became markup, or looks like trouble")
+	}
+}
+
 func longList(browser context.Context, t *testing.T) {
 	slow := func(cfg *config.Config) {
 		cfg.Decomposition.DecisionEpoch = 500 * time.Millisecond
@@ -227,7 +241,12 @@ func tokensAndRoles(browser context.Context, t *testing.T) {
 
 func create(t *testing.T, url, token, name string) {
 	t.Helper()
-	body := fmt.Sprintf(`{"name": %q, "profile": {"dLLatency": 30}}`, name)
+	createWith(t, url, token, name, `{"dLLatency": 30}`)
+}
+
+func createWith(t *testing.T, url, token, name, profile string) {
+	t.Helper()
+	body := fmt.Sprintf(`{"name": %q, "profile": %s}`, name, profile)
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, url+"/api/v1/slices", strings.NewReader(body))
 	if err != nil {
 		t.Fatal(err)

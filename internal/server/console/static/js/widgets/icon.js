@@ -5,6 +5,7 @@ const paths = {
   check: `${circle}M5.4 8.2l1.8 1.8 3.4-3.7`,
   cross: `${circle}M5.9 5.9l4.2 4.2m0-4.2-4.2 4.2`,
   question: `${circle}M6.3 6.4a1.75 1.75 0 1 1 2.6 1.5c-.6.3-.9.6-.9 1.1M8 11.2v.1`,
+  info: `${circle}M8 7.4v3.8M8 4.9V5`,
   pause: `${circle}M6.5 5.8v4.4m3-4.4v4.4`,
   warning: "M8 2.2 14.5 13.5h-13ZM8 6.5v3M8 11.4v.1",
   stop: "M5.4 1.75h5.2l3.65 3.65v5.2l-3.65 3.65H5.4L1.75 10.6V5.4ZM5.25 8h5.5",

@@ -46,6 +46,7 @@ export function notices(app, slice) {
       `The ${pinned.join(" and ")} split is set by hand. It will not move, even on a breach.`, changeable(app, slice) && unpin),
     unverified.length > 0 && notice("warn", "question", "Reliability is unverified",
       `No loss is reported by ${unverified.join(", ")}, so the figure leaves out what is lost there.`),
+    slice.warnings?.map((warning) => notice("idle", "info", "Note on the profile", sentence(warning))),
   ];
 }
 
