@@ -128,7 +128,7 @@ func (f *Fleet) seenBelow(domain, q int, bound float64) bool {
 		e := &d.domains[domain].evidence
 		for j := range e.cells {
 			c := &e.cells[j]
-			if s := &c.stats[q]; s.n >= 2 && float64(s.mean)+clearly*math.Sqrt(e.uncertainty(c, q)) < 0.9*bound {
+			if s := &c.stats[q]; s.n >= 2 && float64(s.mean)+conclusive*math.Sqrt(e.uncertainty(c, q)) < 0.9*bound {
 				return true
 			}
 		}

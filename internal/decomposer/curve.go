@@ -31,6 +31,10 @@ const (
 	shapePenalty = 0.3
 )
 
+// beyondNoise is the distance, in deviations, that tells two cells apart: a jump
+// from a slope, the end of a flat, or a slice from those it inherited from.
+const beyondNoise = 3.5
+
 // fewData is the most data for which every fit tries every neighbouring shape.
 // With more, a fit costs more and the shape has mostly settled: they take turns.
 const fewData = 8
@@ -250,7 +254,7 @@ func (c *curve) condition(p *gp.Posterior, sh shape) (score float64, unlike bool
 			}
 		}
 		surprise := p.Add(c.k, c.covariance(&d.site, &d.site)+d.noise+d.doubtSD*d.doubtSD, d.residual)
-		unlike = unlike || c.inherited > 0 && i >= c.inherited && math.Abs(surprise) > 3.5
+		unlike = unlike || c.inherited > 0 && i >= c.inherited && math.Abs(surprise) > beyondNoise
 	}
 	long, short := float64(sh.long), float64(sh.short)
 	return p.LogLikelihood() - shapePenalty*(long*long+short*short), unlike

@@ -1,10 +1,3 @@
-// Package decomposer learns how to split an end-to-end SLA among domains:
-// samples go in, targets come out. It has no I/O, clock or goroutine.
-//
-// Samples pass intake.go into a bounded evidence.go. odin.go solves the paper's
-// rule on that evidence. odin-safe fits curve.go, lists candidates in model.go,
-// values trials in explore.go and picks in safe.go. Both use solver.go.
-// Slices teach each other through fleet.go.
 package decomposer
 
 import (
@@ -34,11 +27,11 @@ type domain struct {
 	refusal refusal
 
 	last       reading // the latest sample that counted
-	held       suspect
+	held       suspect // the sample that waits for the next
 	cusums     [quantities]cusum
-	largest    [quantities]float32
-	burstRound int64 // that of the latest burst of loss
-	retryIn    int32 // rounds until cliffs are tried again
+	largest    [quantities]float32 // magnitudes seen, which absurd samples are set against
+	burstRound int64               // that of the latest burst of loss
+	retryIn    int32               // rounds until cliffs are tried again
 	// changed is set from a large change until the fleet has heard of it.
 	changed bool
 
@@ -76,9 +69,12 @@ type Decomposer struct {
 	// unsafe is set while no split is known to be safe.
 	unsafe, infeasible bool
 	// credit is the number of rounds that steps towards a cliff may put at risk.
-	credit  float32
+	credit float32
+	// shareAt is the round in which the fleet next gets this slice's evidence.
 	shareAt int64
 
+	// What has happened since the last plan, for the next one's reason: a change
+	// in a domain, the domain that refused (or −1), and the SLA before (or 0).
 	shift     shift
 	refusedBy int
 	slaBefore float64
@@ -119,6 +115,7 @@ func (f *Fleet) start(p policy, custom Policy, sla SLA) (*Decomposer, error) {
 	return d, nil
 }
 
+// blank returns a decomposer without evidence or targets.
 func (f *Fleet) blank(p policy, sla SLA) (*Decomposer, error) {
 	n := len(f.settings.Domains)
 	if n == 0 {
@@ -182,7 +179,7 @@ func (d *Decomposer) SetSLA(sla SLA) {
 			m.homeMs *= float32(sla.LatencyMs / d.slaBefore)
 		}
 	}
-	d.due, d.infeasible, d.age = true, false, min(d.age, 10)
+	d.due, d.infeasible, d.age = true, false, min(d.age, ageAfterNewSLA)
 }
 
 // Targets is the split in microseconds. It must not be written to.
@@ -201,35 +198,6 @@ func (d *Decomposer) Adopt(targets []int64) {
 
 // SLAMs is the latency to split.
 func (d *Decomposer) SLAMs() float64 { return d.sla.LatencyMs }
-
-// window is the range of targets that the settings and the SLA allow, in whole microseconds.
-func (d *Decomposer) window(i int) (lo, hi float64) {
-	s := &d.fleet.settings.Domains[i]
-	lo, hi = s.MinTargetMs, s.MaxTargetMs
-	if hi == 0 {
-		hi = max(d.sla.LatencyMs, lo)
-	}
-	if lo == 0 {
-		lo = d.sla.LatencyMs / 200
-	}
-	hi = max(math.Floor(hi*1000+1e-6), 1) / 1000
-	return min(max(math.Ceil(lo*1000-1e-6), 1)/1000, hi), hi
-}
-
-// Bounds is the range of targets that a domain may be asked for now.
-func (d *Decomposer) Bounds(i int) (minMs, maxMs float64) {
-	lo, hi := d.window(i)
-	if r := &d.domains[i].refusal; r.refusedMs > 0 {
-		first := d.sla.LatencyMs / float64(2*len(d.domains))
-		lo = min(max(lo, wholeMicroseconds(r.tightest(first, hi))), hi)
-	}
-	return lo, hi
-}
-
-func (d *Decomposer) equalShare(i int) float64 {
-	lo, hi := d.Bounds(i)
-	return min(max(math.Floor(1000*d.sla.LatencyMs/float64(len(d.domains))+1e-6)/1000, lo), hi)
-}
 
 // Rounds counts the rounds so far.
 func (d *Decomposer) Rounds() int64 { return d.round }
@@ -296,6 +264,7 @@ func (d *Decomposer) Solve(hold bool) Decision {
 	return d.plan(nil)
 }
 
+// plan has the policy pick a split, and brings that within the bounds.
 func (d *Decomposer) plan(round []Average) Decision {
 	w := d.fleet.borrow()
 	defer d.fleet.workspaces.Put(w)

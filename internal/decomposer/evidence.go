@@ -11,6 +11,10 @@ const (
 	// sameTarget is the relative distance within which two targets are one. It
 	// allows for float32 and no more, since a cliff may lie between any two.
 	sameTarget = 2e-7
+	// roundedTarget is the relative distance by which a domain may round a target.
+	roundedTarget = 0.002
+	// cliffFactor is how much slower than expected a cell must be to lie past a cliff.
+	cliffFactor = 1.25
 	// driftPerRound is the relative variance that evidence gains for each
 	// round in which it is not renewed: 2% in 1,000 rounds.
 	driftPerRound = 0.02 * 0.02 / 1000
@@ -18,6 +22,7 @@ const (
 
 // stat sums up the samples of one quantity at one target.
 type stat struct {
+	// n need not be whole, and m2 is the sum of squared distances from the mean.
 	n, mean, m2 float32
 	// doubt is the variance of the gap between mean and this slice's present
 	// truth: the samples are old, or were other slices'.
@@ -64,10 +69,13 @@ type cell struct {
 // inherited reports a cell that came from the fleet. It has no samples.
 func (c *cell) inherited() bool { return c.stats[Latency].n == 0 }
 
+// empty drops a cell's samples. A trace of a count stays, so that it does not pass for inherited.
+func (c *cell) empty() { c.stats = [quantities]stat{Latency: {n: 1e-6}} }
+
 func same(a, b float64) bool { return math.Abs(a-b) <= sameTarget*b }
 
 // near allows for a domain that rounds the target that its samples name.
-func near(a, b float64) bool { return math.Abs(a-b) <= 0.002*b }
+func near(a, b float64) bool { return math.Abs(a-b) <= roundedTarget*b }
 
 // evidence is what is known of one domain. Its size is fixed.
 type evidence struct {
@@ -118,13 +126,13 @@ func (e *evidence) evict(focusMs float64) {
 			victim, least = i, worth
 		}
 	}
-	e.pass(victim)
+	e.handOver(victim)
 	e.cells = slices.Delete(e.cells, victim, victim+1)
 }
 
-// pass hands a cell's samples to the nearer neighbour, if their noise dwarfs
+// handOver gives a cell's samples to the nearer neighbour, if their noise dwarfs
 // any difference that the step between the two targets could make.
-func (e *evidence) pass(i int) {
+func (e *evidence) handOver(i int) {
 	from, to := &e.cells[i], &e.cells[i-1]
 	if i+1 < len(e.cells) && e.cells[i+1].targetMs-from.targetMs < from.targetMs-to.targetMs {
 		to = &e.cells[i+1]
@@ -212,21 +220,22 @@ func (e *evidence) clearlySlower(a, b *cell) bool {
 	return gap > 0 && !a.inherited() && !b.inherited() && gap*gap > outlier*outlier*(e.uncertainty(a, Latency)+e.uncertainty(b, Latency))
 }
 
-// forgetWalls drops the looser cells that are far slower than both their target
+// forgetCliffs drops the looser cells that are far slower than both their target
 // and the one at freshMs. Only another try tells a cliff from a passing fade.
-func (e *evidence) forgetWalls(freshMs float64) bool {
+func (e *evidence) forgetCliffs(freshMs float64) bool {
 	found, before := e.find(freshMs), len(e.cells)
 	if found == nil {
 		return false
 	}
 	fresh := *found
 	e.cells = slices.DeleteFunc(e.cells, func(c cell) bool {
-		overshoot := float64(c.stats[Latency].mean - 1.25*max(c.targetMs, fresh.stats[Latency].mean))
+		overshoot := float64(c.stats[Latency].mean - cliffFactor*max(c.targetMs, fresh.stats[Latency].mean))
 		return c.targetMs > fresh.targetMs && overshoot > 2*math.Sqrt(e.uncertainty(&c, Latency))
 	})
 	return len(e.cells) < before
 }
 
+// disinherit drops the cells that came from the fleet.
 func (e *evidence) disinherit() {
 	e.cells = slices.DeleteFunc(e.cells, func(c cell) bool { return c.inherited() })
 }

@@ -7,6 +7,8 @@ const (
 	// Trials are made early, where they have the longest to pay: the early part
 	// has halved after learningRounds.
 	earlyPayback, latePayback, learningRounds = 10, 1, 40
+	// A trial is taken to last minTrialRounds, and one more for each ageToTrial rounds of age.
+	minTrialRounds, ageToTrial = 4, 8
 	// costInterest discounts news of cost, part of which the next plan would not act on.
 	costInterest = 0.9
 	// approach is the share of a goal's worth that a target next to it has.
@@ -22,7 +24,7 @@ const (
 // that it is expected to reveal, times its payback.
 func (d *Decomposer) appraise(w *workspace) (total float64) {
 	p := &w.problem
-	trialRounds := 4 + float64(d.age)/8
+	trialRounds := minTrialRounds + float64(d.age)/ageToTrial
 	payback := latePayback + earlyPayback/(1+square(square(float64(d.age)/learningRounds)))
 
 	// Prices are those of the problem as it would stand after the trials.
@@ -60,6 +62,7 @@ type appraisal struct {
 	z, samples float64
 }
 
+// priced is a candidate's cost plus its shares, with their margins, at the limits' prices.
 func (a *appraisal) priced(c *candidate, variance *[Constraints]float64) float64 {
 	sum := c.at[cost].mean
 	for q, price := range a.prices {

@@ -45,6 +45,7 @@ type donor struct {
 	domains []donation
 }
 
+// donation is what a donor, or a legacy, knows of one domain.
 type donation struct {
 	evidence
 	shapes [quantities]shape
@@ -169,7 +170,7 @@ func (d *Decomposer) testify(i int, own *evidence) (witness, bool) {
 	}
 	for q := range w.least {
 		if s := &c.stats[q]; s.n > 0 {
-			bound := float64(s.mean) - clearly*math.Sqrt(own.uncertainty(c, q))
+			bound := float64(s.mean) - conclusive*math.Sqrt(own.uncertainty(c, q))
 			if q == Latency {
 				// A tighter target than this slice could ask for may still gain a little.
 				bound -= 2 * max(float64(c.targetMs)-least, 0)

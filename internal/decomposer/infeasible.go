@@ -2,8 +2,8 @@ package decomposer
 
 import "math"
 
-// clearly is the distance, in deviations, at which evidence rules an SLA out.
-const clearly = 3
+// conclusive is the distance, in deviations, at which evidence rules an SLA out.
+const conclusive = 3
 
 // floorTried tells whether the domain was asked for all that it can give:
 // the tightest target allowed, or one far below what it delivered.
@@ -37,7 +37,7 @@ func (d *Decomposer) judgeFeasibility(w *workspace) [Constraints]float64 {
 			}
 		}
 		// Once infeasible, it takes a split that seems to fit to say otherwise.
-		if sd := math.Sqrt(variance); mean-clearly*sd > limit || was && mean > limit {
+		if sd := math.Sqrt(variance); mean-conclusive*sd > limit || was && mean > limit {
 			d.infeasible = true
 			limits[q] = 1.05*mean + 2*d.moveZ()*sd
 			if q == Latency {
@@ -74,7 +74,7 @@ func (d *Decomposer) pickFloors(w *workspace) {
 				w.picks[i] = j
 			}
 		}
-		if now := w.current[i]; now >= 0 && reaches(&list[now], clearly) &&
+		if now := w.current[i]; now >= 0 && reaches(&list[now], conclusive) &&
 			list[now].targetMs <= min(1.1*ceiling, 0.97*fastest.mean) && list[now].targetMs >= 0.8*list[w.picks[i]].targetMs {
 			w.picks[i] = now
 		}

@@ -1,9 +1,6 @@
 package decomposer
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 const (
 	// outlier is the distance, in deviations, at which a sample waits for the
@@ -12,8 +9,8 @@ const (
 	// resolution is the least relative deviation that change detection assumes,
 	// so that noise-free samples may wobble a little.
 	resolution = 0.005
-	// largeChange is the relative shift from which a domain is learned anew.
-	largeChange = 0.15
+	// absurdFactor is how far a value must lie beyond the plausible to be set aside.
+	absurdFactor = 20
 	// burstRounds is how soon a burst must recur to be believed.
 	burstRounds = 200
 	// maxMagnitude keeps squares of values within float32.
@@ -34,31 +31,6 @@ type suspect struct {
 	side            [quantities]int8
 	waiting, absurd bool
 }
-
-// cusum sums standardised residuals, upwards and downwards: one pair is quick
-// to see a shift of a deviation or two, the other sees half of one in time.
-type cusum struct{ quickUp, quickDown, slowUp, slowDown float32 }
-
-// add returns the size of the shift, in deviations, once there is one.
-func (c *cusum) add(z float32) (shift float32) {
-	const quickSlack, quickLimit, slowSlack, slowLimit = 0.8, 8, 0.25, 22
-	c.quickUp, c.quickDown = positive(c.quickUp+z-quickSlack), positive(c.quickDown-z-quickSlack)
-	c.slowUp, c.slowDown = positive(c.slowUp+z-slowSlack), positive(c.slowDown-z-slowSlack)
-	switch {
-	case c.quickUp > quickLimit:
-		return 2
-	case c.quickDown > quickLimit:
-		return -2
-	case c.slowUp > slowLimit:
-		return 0.7
-	case c.slowDown > slowLimit:
-		return -0.7
-	}
-	return 0
-}
-
-// positive is max(v, 0) without a branch, which noise would make a coin toss.
-func positive(v float32) float32 { return (v + abs32(v)) / 2 }
 
 func abs32(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
 
@@ -122,6 +94,7 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 	}
 }
 
+// read reports false for a sample that cannot be used.
 func (r *reading) read(s *Sample, costWeight float64) bool {
 	weighted := s.Cost * costWeight
 	// Written so that NaN fails.
@@ -164,6 +137,7 @@ func (d *Decomposer) screen(m *domain, c *cell, s *suspect, z, noise *[quantitie
 			if pooled := n.at(st.mean); st.n < 30 && pooled > variance {
 				variance = pooled
 			}
+			// The mean and the noise are themselves estimates, which widens the gap to expect.
 			variance = variance*(1+1/st.n)*(1+6/(n.freedom+st.n)) + st.doubt + resolution*resolution*st.mean*st.mean
 			sd := float32(math.Sqrt(float64(variance))) + 1e-3*d.scale[q] + 1e-30
 			z[q], plausible = gap/sd, abs32(st.mean)/2+2*sd
@@ -172,7 +146,7 @@ func (d *Decomposer) screen(m *domain, c *cell, s *suspect, z, noise *[quantitie
 				z[q] = min(z[q]/4, 2)
 			}
 		}
-		absurd := abs32(gap) > 20*plausible && abs32(gap) > 20*d.scale[q] && (plausible > 0 || q != cost || m.last.targetMs > 0)
+		absurd := abs32(gap) > absurdFactor*plausible && abs32(gap) > absurdFactor*d.scale[q] && (plausible > 0 || q != cost || m.last.targetMs > 0)
 		if absurd && q != Latency && q != cost {
 			// Loss comes in bursts: only one that stays alone for long is absurd.
 			absurd, m.burstRound = m.burstRound == 0 || d.round > m.burstRound+burstRounds, d.round+1
@@ -216,66 +190,12 @@ func (d *Decomposer) confirm(domain int, c *cell, q int, first, second *reading)
 			return d.restart(domain, q, c.stats[q].mean, (first.values[q]+second.values[q])/2, first, second)
 		}
 		// Two samples against one: the odd one out was the first.
-		c.stats = [quantities]stat{Latency: {n: 1e-6}}
+		c.empty()
 	}
 	d.admit(m, m.find(float64(first.targetMs)), first)
 	d.admit(m, m.find(float64(second.targetMs)), second)
 	d.due = true
 	return false
-}
-
-func (m *domain) drifted(z *[quantities]float32) (quantity int, shift float32) {
-	for q, z := range z {
-		if z != 0 {
-			if shift := m.cusums[q].add(z); shift != 0 {
-				return q, shift
-			}
-		}
-	}
-	return -1, 0
-}
-
-// restart answers a shift of quantity q: a large one voids the domain's
-// evidence, a small one casts doubt on it. The two latest samples start anew.
-func (d *Decomposer) restart(domain, q int, from, to float32, first, second *reading) (worsened bool) {
-	m := &d.domains[domain]
-	x := float64(second.targetMs)
-	c := m.find(x)
-	d.shift = shift{domain: domain, quantity: q, from: float64(from), to: float64(to), noticed: true}
-	size := abs32(to-from) / max(abs32(from), abs32(to))
-	before := c.stats[Latency].mean
-	if after := (first.values[Latency] + second.values[Latency]) / 2; q != Latency && first.targetMs == second.targetMs &&
-		square32(after-before) > 3*m.noise[Latency].of(&c.stats[Latency])+square32(resolution*before) {
-		d.shift.quantity, d.shift.from, d.shift.to = Latency, float64(before), float64(after)
-	}
-	for q := range c.stats {
-		if s := &c.stats[q]; s.n > 0 {
-			m.noise[q].carry(s.mean, m.noise[q].of(s))
-		}
-	}
-	if size > largeChange {
-		m.cells, m.largest, m.shapes = m.cells[:0], [quantities]float32{}, [quantities]shape{}
-		m.changed, d.infeasible, d.age = true, false, 0
-	} else {
-		m.distrust(4*size*size, x)
-		c.stats = [quantities]stat{Latency: {n: 1e-6}}
-		if q != cost || before > second.targetMs {
-			// It may be the floor that moved, and then no tighter target does what it did.
-			m.cells = slices.DeleteFunc(m.cells, func(c cell) bool { return c.targetMs < second.targetMs })
-		}
-		d.age = min(d.age, 30)
-	}
-	m.cusums, m.homeMs, m.retryIn = [quantities]cusum{}, second.targetMs, retryAfterChange
-	for q := range m.belief {
-		m.belief[q].variance = maxMagnitude * maxMagnitude
-	}
-	if previous := *first; previous.targetMs == second.targetMs {
-		d.admit(m, m.find(x), &previous)
-	}
-	d.admit(m, m.find(x), second)
-	m.poolNoise()
-	d.due, d.shareAt = true, min(d.shareAt, d.round+1)
-	return d.shift.quantity != cost && d.shift.to > d.shift.from && !d.believedSafe()
 }
 
 func square32(v float32) float32 { return v * v }
@@ -326,17 +246,4 @@ func (d *Decomposer) makeRoom(m *domain) {
 	} else {
 		m.mergeClosest()
 	}
-}
-
-// belief follows a share at the target in force from one plan to the next, so
-// that a round can tell that the split is still safe without fitting anything.
-type belief struct{ mean, variance float32 }
-
-// update reports whether the sample was one that the plan had all but ruled out.
-func (b *belief) update(v, noise float32) (surprised bool) {
-	gap, total := v-b.mean, b.variance+noise+1e-30
-	gain := b.variance / total
-	b.mean += gain * gap
-	b.variance = gain * noise
-	return gap*gap > outlier*outlier*total+square32(resolution*v)
 }

@@ -60,6 +60,7 @@ func (f *Fleet) legacyFor(slaMs float64) *legacy {
 	return l
 }
 
+// distil blends a legacy from the donors with the nearest SLAs, the latest first.
 func (f *Fleet) distil(slaMs float64) *legacy {
 	donors := slices.Clone(f.donors)
 	slices.Reverse(donors)

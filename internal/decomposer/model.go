@@ -125,6 +125,7 @@ func (d *Decomposer) survey(w *workspace, i int) {
 // those with evidence, and new ones that lie closer together near home.
 func (w *workspace) propose(m *domain, currentMs, lo, hi float64) {
 	list, floorMs := w.proposed[:0], w.terrain.floor.ms
+	// offer adds x unless a target is listed within that share of it, so earlier offers win.
 	offer := func(x, spacing float64) {
 		x = wholeMicroseconds(x)
 		if x < lo || x > hi {

@@ -15,6 +15,10 @@ const (
 	domainGain, lateGain, earlyGain, gainRounds = 0.003, 0.001, 0.018, 60
 	// moveMargin and stayMargin are deviations beyond the risk's own.
 	moveMargin, stayMargin = 0.5, 0.35
+	// unsafeWait is the longest that a plan stands while no split is known to be safe.
+	unsafeWait = 8
+	// startupRounds is the longest that a new slice waits to know the noise.
+	startupRounds = 8
 )
 
 // planSafe is odin-safe: the cheapest split that is safe by the models, where
@@ -50,7 +54,7 @@ func (d *Decomposer) planSafe(w *workspace) motive {
 	}
 	d.unsafe = why == motiveInfeasible || why == motiveFastest || d.infeasible
 	if d.unsafe {
-		d.wait = min(d.wait, 8)
+		d.wait = min(d.wait, unsafeWait)
 	}
 	return why
 }
@@ -66,7 +70,7 @@ func (d *Decomposer) startingUp(w *workspace) bool {
 		unsure = unsure || m.noise[Latency].freedom < 2
 		latency += float64(m.last.values[Latency])
 	}
-	if !blind && (!unsure || d.round > 8) {
+	if !blind && (!unsure || d.round > startupRounds) {
 		return false
 	}
 	for i := range d.domains {
@@ -79,6 +83,7 @@ func (d *Decomposer) startingUp(w *workspace) bool {
 	return true
 }
 
+// pickSafe keeps the split in force unless it is unsafe, or another earns the change.
 func (d *Decomposer) pickSafe(w *workspace) motive {
 	p := &w.problem
 	total := d.appraise(w)
@@ -136,24 +141,11 @@ func allInForce(current []int) bool {
 
 // moveZ is the margin, in deviations, that a new split must have. It is more
 // than the risk alone asks, since the solver favours estimates that err low.
-func (d *Decomposer) moveZ() float64 { return d.fleet.z + moveMargin*d.curse() }
+func (d *Decomposer) moveZ() float64 { return d.fleet.z + moveMargin*d.biasGrowth() }
 
 // stayZ is the margin that the split in force must keep.
-func (d *Decomposer) stayZ() float64 { return d.fleet.z + stayMargin*d.curse() }
+func (d *Decomposer) stayZ() float64 { return d.fleet.z + stayMargin*d.biasGrowth() }
 
-// curse is how the solver's bias grows: it adds up over the domains, while the
+// biasGrowth is how the solver's bias grows: it adds up over the domains, while the
 // deviation grows only as the root of their number.
-func (d *Decomposer) curse() float64 { return math.Sqrt(float64(len(d.domains)) / 3) }
-
-// believedSafe tests the split in force against the samples since it was planned.
-func (d *Decomposer) believedSafe() bool {
-	p := problem{limits: d.limits, z: d.stayZ()}
-	var l load
-	for i := range d.domains {
-		for q, b := range d.domains[i].belief {
-			l.mean[q] += float64(b.mean)
-			l.variance[q] += float64(b.variance)
-		}
-	}
-	return p.excess(l) == 0
-}
+func (d *Decomposer) biasGrowth() float64 { return math.Sqrt(float64(len(d.domains)) / 3) }

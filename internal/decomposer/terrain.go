@@ -44,6 +44,7 @@ func (r *running) join(o running, deviations float64) bool {
 	return true
 }
 
+// read finds the floor and the flats. There must be a cell.
 func (t *terrain) read(e *evidence) {
 	t.readFloor(e)
 	t.flats = t.flats[:0]
@@ -54,7 +55,7 @@ func (t *terrain) read(e *evidence) {
 		s := &c.stats[cost]
 		switch {
 		case s.m2 > 0 || c.inherited() || float64(c.targetMs) < t.floor.ms:
-		case first == nil || s.mean != first.stats[cost].mean || !run.join(e.runFrom(c), 3.5):
+		case first == nil || s.mean != first.stats[cost].mean || !run.join(e.runFrom(c), beyondNoise):
 			first, run = c, e.runFrom(c)
 		default:
 			from := float64(first.targetMs) * (1 - sameTarget)
@@ -115,7 +116,7 @@ func (c *curve) findJumps() {
 			slope = steepestExponent * 2 * (b.targetMs - a.targetMs) / (b.targetMs + a.targetMs)
 		}
 		noise := math.Sqrt(a.noise + b.noise + square(a.doubtSD) + square(b.doubtSD))
-		if b.targetMs > a.targetMs && gap > slope+3.5*noise {
+		if b.targetMs > a.targetMs && gap > slope+beyondNoise*noise {
 			j := jump{a.targetMs, b.targetMs, gap * gap}
 			// A fall off the cliff costs one round only if one sample shows it.
 			if c.daring && j.toMs > narrowestJump*j.fromMs && (c.quantity == cost || gap > outlier*b.sampleSD) {

@@ -8,6 +8,10 @@ const (
 	upkeepRounds = 32
 	// patienceRounds is how long a plan waits for its targets to take effect.
 	patienceRounds = 8
+	// rateRounds is about how many rounds a domain's rate of samples is averaged over.
+	rateRounds = 8
+	// youngRounds is how long the noise is pooled anew in every round.
+	youngRounds = 16
 	// firstCredit and maxCredit are rounds that trials may put at risk.
 	firstCredit, maxCredit = 2, 3
 	// Cliffs are tried again so many rounds after a change, after the start, and from then on.
@@ -22,7 +26,7 @@ func (d *Decomposer) endRound() (inForce bool) {
 	for i := range d.domains {
 		m := &d.domains[i]
 		inForce = inForce && near(float64(m.last.targetMs), d.targetMs(i))
-		m.rate += (float32(max(m.fresh, 1)) - m.rate) / float32(min(d.round, 8))
+		m.rate += (float32(max(m.fresh, 1)) - m.rate) / float32(min(d.round, rateRounds))
 		m.fresh, m.roundSum = 0, roundSum{}
 		if r := &m.refusal; r.roundsLeft > 0 {
 			r.roundsLeft--
@@ -31,7 +35,7 @@ func (d *Decomposer) endRound() (inForce bool) {
 		if d.adaptive() {
 			d.ageEvidence(m)
 		}
-		if d.round%upkeepRounds == 0 || d.round < 16 {
+		if d.round%upkeepRounds == 0 || d.round < youngRounds {
 			m.poolNoise()
 		}
 	}
@@ -42,7 +46,7 @@ func (d *Decomposer) ageEvidence(m *domain) {
 	freshMs := float64(m.last.targetMs)
 	if m.retryIn--; m.retryIn <= 0 {
 		m.retryIn = laterRetry
-		if m.forgetWalls(freshMs) {
+		if m.forgetCliffs(freshMs) {
 			d.due = true
 		}
 	}
