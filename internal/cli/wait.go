@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/odin-nsmf/nsmf/api"
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 )
 
 type waitFlags struct {
@@ -86,9 +87,6 @@ func within(ctx context.Context, timeout time.Duration) (context.Context, contex
 }
 
 func pause(ctx context.Context, interval time.Duration) error {
-	select {
-	case <-ctx.Done():
-	case <-time.After(interval):
-	}
+	sleep.For(ctx, interval)
 	return ctx.Err()
 }

@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 	"github.com/odin-nsmf/nsmf/internal/slice"
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
@@ -31,7 +32,7 @@ func (t *term) balance(ctx, alive context.Context) {
 	defer context.AfterFunc(ctx, stop)()
 	for working.Err() == nil {
 		t.report(working, t.pass(working, alive))
-		sleep(working, min(passInterval, t.duration/4))
+		sleep.For(working, min(passInterval, t.duration/4))
 	}
 	releaseCtx, cancel := context.WithTimeout(alive, releaseTimeout)
 	defer cancel()

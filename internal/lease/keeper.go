@@ -9,6 +9,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 	"github.com/odin-nsmf/nsmf/internal/slice"
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
@@ -104,7 +105,7 @@ func (k *Keeper) runAlone(ctx context.Context) {
 		if k.ready.Store(true); failure == nil {
 			<-ctx.Done()
 		}
-		sleep(ctx, passInterval)
+		sleep.For(ctx, passInterval)
 	}
 	if len(held) > 0 {
 		releaseCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseTimeout)
@@ -124,12 +125,5 @@ func (k *Keeper) report(ctx context.Context, err error) {
 		k.log.Warn("cannot take or share out shards; trying again", zap.Error(err))
 	default:
 		k.log.Info("shards are taken and shared out again")
-	}
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/google/uuid"
 	"go.uber.org/zap"
 
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
 
@@ -67,7 +68,7 @@ func (t *term) run(ctx context.Context) {
 		t.balance(ctx, alive)
 	})
 	for alive.Err() == nil && time.Until(*t.deadline.Load()) > 0 {
-		sleep(alive, time.Until(*t.deadline.Load()))
+		sleep.For(alive, time.Until(*t.deadline.Load()))
 	}
 	end()
 	t.loseAll()
@@ -84,7 +85,7 @@ func (t *term) join(ctx context.Context) bool {
 			return true
 		}
 		t.report(ctx, err)
-		sleep(ctx, passInterval)
+		sleep.For(ctx, passInterval)
 	}
 	return false
 }
@@ -106,7 +107,7 @@ func (t *term) extend(ctx context.Context, call func(context.Context) error) err
 // renew returns when the term has ended, here or in the database.
 func (t *term) renew(alive context.Context) {
 	for pause := t.duration / 10; ; {
-		if sleep(alive, pause); alive.Err() != nil {
+		if sleep.For(alive, pause); alive.Err() != nil {
 			return
 		}
 		switch err := t.extend(alive, t.replica.Renew); {

@@ -9,6 +9,7 @@ import (
 	"github.com/cenkalti/backoff/v5"
 	"go.uber.org/zap"
 
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 	"github.com/odin-nsmf/nsmf/internal/slice"
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
@@ -77,7 +78,7 @@ func (c *courier) run(ctx context.Context) {
 		case <-c.work:
 			pause := c.deliverBatch(ctx)
 			c.record(ctx)
-			sleep(ctx, pause)
+			sleep.For(ctx, pause)
 		}
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastRecordTimeout)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/odin-nsmf/nsmf/internal/config"
 	"github.com/odin-nsmf/nsmf/internal/event"
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 	"github.com/odin-nsmf/nsmf/internal/slice"
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
@@ -82,7 +83,7 @@ func (n *Notifier) Run(ctx context.Context) error {
 		case <-ctx.Done():
 		case <-poll.C:
 		case <-n.store.OutboxChanged():
-			sleep(ctx, burstPause)
+			sleep.For(ctx, burstPause)
 		}
 	}
 	return nil
@@ -123,11 +124,4 @@ func (n *Notifier) dispatch(ctx context.Context, outboxes []slicestore.Outbox, c
 		waiting += o.Waiting
 	}
 	n.metrics.queued.Set(float64(waiting))
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
-	}
 }
