@@ -38,10 +38,10 @@ func TestAlarmLife(t *testing.T) {
 	down := event.Condition{Kind: event.DomainUnreachable, Severity: event.Critical}
 
 	must(t, errors.Join(r.setAlarms(robots, at(1), breached, worse), r.setAlarms(robots, at(2), breached), r.setAlarms(ran, at(2), down)))
-	for _, by := range []string{"ann", "bob"} {
+	for _, by := range []string{"noc", "oss"} {
 		alarm, err := r.Acknowledge(ctx, "1", by, true)
 		must(t, err)
-		wantEqual(t, alarm.AcknowledgedBy, "ann")
+		wantEqual(t, alarm.AcknowledgedBy, "noc")
 	}
 	acknowledged, err := r.Alarm(ctx, "1")
 	must(t, err)
@@ -65,12 +65,12 @@ func TestAlarmLife(t *testing.T) {
 	must(t, err)
 	wantEqual(t, alarms, []event.Alarm{again, other, cleared})
 
-	_, err = r.Acknowledge(ctx, "3", "ann", true)
+	_, err = r.Acknowledge(ctx, "3", "noc", true)
 	must(t, err)
-	withdrawn, err := r.Acknowledge(ctx, "3", "ann", false)
+	withdrawn, err := r.Acknowledge(ctx, "3", "noc", false)
 	must(t, err)
 	wantEqual(t, withdrawn, again)
-	if _, err := r.Acknowledge(ctx, "4", "ann", true); !errors.Is(err, slicestore.ErrNotFound) {
+	if _, err := r.Acknowledge(ctx, "4", "noc", true); !errors.Is(err, slicestore.ErrNotFound) {
 		t.Errorf("acknowledging an unknown alarm: %v", err)
 	}
 

@@ -37,14 +37,14 @@ func TestMutualTLSFollowsRenewedFiles(t *testing.T) {
 	c := start(t, func(cfg *config.Config) {
 		cfg.Server.TLS = config.ServerTLS{CertFile: pair.CertFile, KeyFile: pair.KeyFile, ClientCAFile: old.File}
 	})
-	alice, bob := old.Client(t, "alice"), renewed.Client(t, "bob")
-	if c.trusting(old).connects() || c.trusting(old, bob).connects() {
+	oss, billing := old.Client(t, "oss"), renewed.Client(t, "billing")
+	if c.trusting(old).connects() || c.trusting(old, billing).connects() {
 		t.Error("a client got in without a certificate from the CA")
 	}
-	if s := decode[api.Session](c.trusting(old, alice).get("/api/v1/session", "Host: nsmf.example"), 200); s.Name != "alice" || s.Role != api.RoleWrite {
+	if s := decode[api.Session](c.trusting(old, oss).get("/api/v1/session", "Host: nsmf.example"), 200); s.Name != "oss" || s.Role != api.RoleWrite {
 		t.Errorf("session: %+v", s)
 	}
-	c.trusting(old, alice).get(slicesPath, "Origin: https://evil.example").want(403)
+	c.trusting(old, oss).get(slicesPath, "Origin: https://evil.example").want(403)
 
 	next := renewed.Server(t)
 	for from, to := range map[string]string{next.CertFile: pair.CertFile, next.KeyFile: pair.KeyFile, renewed.File: old.File} {
@@ -52,8 +52,8 @@ func TestMutualTLSFollowsRenewedFiles(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	c.trusting(renewed, bob).create(`{"dLLatency": 30}`)
-	if c.trusting(renewed, alice).connects() {
+	c.trusting(renewed, billing).create(`{"dLLatency": 30}`)
+	if c.trusting(renewed, oss).connects() {
 		t.Error("the old client CA is still trusted")
 	}
 }
@@ -64,7 +64,7 @@ func TestACertificateDoesNotStandInForAToken(t *testing.T) {
 	pair := ca.Server(t)
 	c := start(t, withTokens(t), func(cfg *config.Config) {
 		cfg.Server.TLS = config.ServerTLS{CertFile: pair.CertFile, KeyFile: pair.KeyFile, ClientCAFile: ca.File}
-	}).trusting(ca, ca.Client(t, "alice"))
+	}).trusting(ca, ca.Client(t, "oss"))
 	c.get(slicesPath).want(401)
 	c.as(readerToken).get(slicesPath).want(200)
 }
