@@ -67,7 +67,7 @@ func (p Profile) LatencyMs(d Direction) float64 {
 	return p.DLLatencyMs
 }
 
-// Reliability is the share of packets, in per cent, that must arrive in one direction.
+// Reliability is the percentage of one direction's packets that have to be delivered.
 func (p Profile) Reliability(d Direction) float64 {
 	if d == Uplink {
 		return p.ULReliability
