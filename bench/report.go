@@ -57,6 +57,7 @@ rounds of both kinds; "solving" forces a refit and a solve in every round, as th
 
 %s
 odin-safe, the mean of %d slices over %d rounds around each age. Memory is the live heap of one budget.
+Each slice has a fleet of its own here, so the time and the bytes allocated include renewing its workspace after a collection.
 
 %s
 Time is at round %d. The other columns are of the first %d rounds, %d runs at each SLA.
