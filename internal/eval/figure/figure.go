@@ -4,9 +4,9 @@ package figure
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"image"
 	"image/color"
-	imagedraw "image/draw"
 	"image/png"
 	"maps"
 	"os"
@@ -60,7 +60,7 @@ func SaveAll(dir string, figures map[string]Figure) error {
 	return nil
 }
 
-func (f Figure) render() image.Image {
+func (f Figure) render() *image.RGBA {
 	tiles := draw.Tiles{
 		Cols: f.columns, Rows: (len(f.panels) + f.columns - 1) / f.columns,
 		PadX: 2 * margin, PadY: margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin,
@@ -75,7 +75,7 @@ func (f Figure) render() image.Image {
 		panel.Draw(tiles.At(canvas, i%f.columns, i/f.columns))
 	}
 	f.drawLegend(canvas)
-	return picture.Image()
+	return picture.Image().(*image.RGBA)
 }
 
 // drawLegend centres the keys in one line at the bottom, where they hide no data.
@@ -122,14 +122,12 @@ func newPanel(title, x, y string) *plot.Plot {
 }
 
 // withPalette keeps a picture's 256 commonest colours, which makes its file a third the size.
-func withPalette(picture image.Image) image.Image {
-	bounds := picture.Bounds()
+func withPalette(picture *image.RGBA) image.Image {
+	pixels := make([]uint32, len(picture.Pix)/4)
 	counts := map[uint32]int{}
-	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
-		for x := bounds.Min.X; x < bounds.Max.X; x++ {
-			r, g, b, _ := picture.At(x, y).RGBA()
-			counts[r>>8<<16|g>>8<<8|b>>8]++
-		}
+	for i := range pixels {
+		pixels[i] = binary.BigEndian.Uint32(picture.Pix[4*i:]) >> 8
+		counts[pixels[i]]++
 	}
 	commonest := slices.SortedFunc(maps.Keys(counts), func(a, b uint32) int {
 		return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b))
@@ -138,8 +136,15 @@ func withPalette(picture image.Image) image.Image {
 	for _, value := range commonest[:min(len(commonest), 256)] {
 		palette = append(palette, rgb(value))
 	}
-	reduced := image.NewPaletted(bounds, palette)
-	imagedraw.Draw(reduced, bounds, picture, bounds.Min, imagedraw.Src)
+	// image/draw would search the palette for every pixel, not once for each colour.
+	nearest := map[uint32]uint8{}
+	for _, value := range commonest {
+		nearest[value] = uint8(palette.Index(rgb(value)))
+	}
+	reduced := image.NewPaletted(picture.Bounds(), palette)
+	for i, value := range pixels {
+		reduced.Pix[i] = nearest[value]
+	}
 	return reduced
 }
 
