@@ -13,7 +13,7 @@ import (
 
 func TestTokensAndCertificates(t *testing.T) {
 	ca := testenv.NewCA(t)
-	server, client := ca.Server(t), ca.Client(t, "ada")
+	server, client := ca.Server(t), ca.Client(t, "noc")
 	readerFile := file(t, "reader-secret")
 	s := start(t, func(cfg *config.Config) {
 		cfg.Server.TLS = config.ServerTLS{CertFile: server.CertFile, KeyFile: server.KeyFile, ClientCAFile: ca.File}
@@ -64,7 +64,7 @@ func TestOtherServersAreToldApart(t *testing.T) {
 	s.run("slice create --latency 30 --server", other.URL+"/json").exits(1, "not one that nsmf")
 	s.run("slice create --latency 30 --server", other.URL+"/proxy").exits(7, `--idempotency-key [0-9a-f-]{36}`)
 	s.run("slice list --server", strings.Replace(other.URL, "http", "https", 1)).exits(2, "http://")
-	if r := s.run("slice list --server", strings.Replace(other.URL, "//", "//ada:hunter2@", 1)).exits(2); strings.Contains(r.notes, "hunter2") {
+	if r := s.run("slice list --server", strings.Replace(other.URL, "//", "//noc:hunter2@", 1)).exits(2); strings.Contains(r.notes, "hunter2") {
 		t.Errorf("the password shows: %s", r.notes)
 	}
 }

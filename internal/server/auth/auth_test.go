@@ -149,8 +149,8 @@ func TestJWTsGiveNamesAndRoles(t *testing.T) {
 		claim, claims, name string
 		role                config.Role
 	}{
-		{"roles", `"roles": ["nsmf-read", "nsmf-write"], "preferred_username": "ada"`, "ada", config.Writer},
-		{"roles", `"roles": ["nsmf-writer", 7], "email": "ada@example.com"`, "ada@example.com", ""},
+		{"roles", `"roles": ["nsmf-read", "nsmf-write"], "preferred_username": "noc"`, "noc", config.Writer},
+		{"roles", `"roles": ["nsmf-writer", 7], "email": "noc@example.com"`, "noc@example.com", ""},
 		{"roles", `"groups": ["nsmf-write"]`, "u1", ""},
 		{"scope", `"scope": "openid nsmf-read"`, "u1", config.Reader},
 		{"realm_access.roles", `"realm_access": {"roles": ["nsmf-read"]}`, "u1", config.Reader},
