@@ -89,6 +89,11 @@ func (c *chaos) run() {
 	c.network.SetRound(0)
 	time.Sleep(driver.WatchTime + time.Minute)
 	c.checkAgreement()
+	// A locked slice gives no samples, so nothing confirms its targets until it is unlocked.
+	for _, id := range c.live {
+		c.edit(id, func(s *slice.Slice) { s.Locked = false })
+	}
+	c.checkAgreement()
 	for _, id := range c.live {
 		c.keepDecisions(id)
 	}
@@ -210,7 +215,7 @@ func (c *chaos) checkAgreement() {
 				c.Logf("%s holds %+v", d.Name, subnet)
 			}
 			report, _ := json.Marshal(c.get(id).Report)
-			c.Logf("%s", report)
+			c.Logf("%s\n%s", report, c.Dump(id))
 		}
 	}
 	if got, want := c.subnets(), running*len(c.cfg.Domains); got != want {
@@ -239,9 +244,7 @@ func (c *chaos) disagreement(id string) string {
 			want[b.Direction.Index()] = driver.Micros(b.Domains[i].TargetMs)
 		}
 		got, _ := c.network.Domain(d.Name).Subnet(id)
-		// A locked slice gives no samples, so its loosenings wait for the unlock.
-		onTarget := got.InForce == want || entry.Locked && got.InForce[0] <= want[0] && got.InForce[1] <= want[1]
-		if got.ID == "" || got.Locked != entry.Locked || !onTarget {
+		if got.ID == "" || got.Locked != entry.Locked || !entry.Locked && got.InForce != want {
 			return fmt.Sprintf("%s holds %+v, not %v with locked %t: %v", d.Name, got, want, entry.Locked, entry.Report.Problems)
 		}
 	}

@@ -143,9 +143,7 @@ func (d *Driver) lateUntil(domain int, now time.Time) time.Time {
 
 // replace notes that a domain has a new target, which no sample has named yet.
 func (d *Driver) replace(l *link, domain int, target int64, now time.Time) {
-	if l.sent == 0 {
-		l.ceiling = unbounded // whatever was in force before is not ours
-	} else if target < l.sent && !l.seen && !l.guessed {
+	if target < l.sent && !l.seen && !l.guessed {
 		// The overtaken target may still be on its way, behind a sample that names this one.
 		l.distrust(l.sent, now, now.Add(d.env.applyTime(domain)))
 	}

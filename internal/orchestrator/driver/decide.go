@@ -25,14 +25,18 @@ func (d *Driver) Tick(now time.Time) {
 	d.CheckTimeout(now)
 	d.checkLateCalls(now)
 	for dir := range d.lanes {
-		if d.lanes[dir].budget == nil || d.intent.Locked {
+		if d.lanes[dir].budget == nil {
 			continue
 		}
+		// Time alone can end the wait of a push.
+		d.stirred = d.stirred || d.moving(dir)
 		if d.running() {
 			d.lanes[dir].roundDueUntil = now.Add(d.env.DecisionEpoch / roundGraceShare)
 			d.round(dir, now)
 		}
-		d.checkSilence(dir, now)
+		if !d.intent.Locked {
+			d.checkSilence(dir, now)
+		}
 	}
 	d.judge(now)
 }
@@ -108,6 +112,7 @@ func (d *Driver) CheckTimeout(now time.Time) {
 	if d.phase != slice.PhaseProvisioning {
 		return
 	}
+	d.stirred = true
 	if d.env.Frozen() {
 		d.since = now
 	}

@@ -94,7 +94,7 @@ func (d *Driver) stray(dir, domain int, named int64, now time.Time) {
 	l := &s.links[dir]
 	l.ceiling = max(l.ceiling, named)
 	l.strays = min(l.strays+1, straysToRepush)
-	stillApplying := !l.seen && now.Sub(s.doneAt) < d.env.applyTime(domain)<<l.repushes
+	stillApplying := !l.seen && !l.refused && now.Sub(s.doneAt) < d.env.applyTime(domain)<<l.repushes
 	if l.strays < straysToRepush || stillApplying {
 		return
 	}
@@ -104,7 +104,7 @@ func (d *Driver) stray(dir, domain int, named int64, now time.Time) {
 	if !l.seen {
 		l.distrust(l.sent, now, now.Add(d.env.applyTime(domain)))
 	}
-	l.sent, l.repushes, d.stirred = named, min(l.repushes+1, maxDoublings), true
+	l.sent, l.refused, l.repushes, d.stirred = named, false, min(l.repushes+1, maxDoublings), true
 	l.confirm(now)
 }
 

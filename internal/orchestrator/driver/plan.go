@@ -84,7 +84,8 @@ func (d *Driver) nextTarget(dir, domain int, now time.Time) (target int64, known
 	case d.mayLoosen(dir, domain, now):
 		return want, true
 	default:
-		return l.sent, l.sent > 0
+		// A direction that waits to be added does not hold up the other.
+		return l.sent, l.sent > 0 || d.subnets[domain].held(1-dir) > 0 && d.want(1-dir, domain) > 0
 	}
 }
 
@@ -108,16 +109,15 @@ func (d *Driver) mayLoosen(dir, domain int, now time.Time) bool {
 }
 
 // loosest is the loosest target that a domain may hold. With trusting, the
-// acknowledgement of a domain that gives no samples is taken for an effect.
+// acknowledgement of a domain that gives no samples is taken for an effect after a while.
 func (d *Driver) loosest(dir, domain int, trusting bool, now time.Time) int64 {
 	s := &d.subnets[domain]
 	l := &s.links[dir]
 	sampling := s.presence == present && !d.intent.Locked && now.Sub(l.heardAt) <= d.env.silence()
-	creating := s.busy && l.sent == 0
-	if trusting && !sampling && !creating {
-		return l.sent
+	if !trusting || sampling || s.busy || now.Sub(s.doneAt) < d.env.newsTime(domain) || !now.After(l.doubtUntil) {
+		return l.ceiling
 	}
-	return l.ceiling
+	return l.sent
 }
 
 // mayPushUnseen reports whether a domain whose target is only guessed is pushed to all the same.
