@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/odin-nsmf/nsmf/internal/orchestrator/driver"
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 	"github.com/odin-nsmf/nsmf/internal/slice"
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
@@ -25,7 +26,7 @@ func (o *Orchestrator) followLoop(ctx context.Context) {
 		interval = sharedFollowInterval
 	}
 	trouble := troubleLog{log: o.log, what: "reading intents from the store"}
-	for o.followNow.wait(ctx, interval-followPause) && sleep(ctx, followPause) {
+	for o.followNow.wait(ctx, interval-followPause) && sleep.For(ctx, followPause) {
 		if err := o.follow(ctx); ctx.Err() == nil {
 			trouble.note(err)
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/budget"
 	"github.com/odin-nsmf/nsmf/internal/nssmfclient"
 	"github.com/odin-nsmf/nsmf/internal/orchestrator/driver"
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 )
 
 const (
@@ -74,7 +75,7 @@ func (p *poller) poll(ctx context.Context, due time.Time) error {
 	for w := range min(pollWorkers, batches) {
 		workers.Go(func() {
 			for batch := int(next.Add(1)) - 1; batch < batches; batch = int(next.Add(1)) - 1 {
-				if !sleep(ctx, time.Until(due.Add(gap*time.Duration(batch)))) || unavailable.Load() {
+				if !sleep.For(ctx, time.Until(due.Add(gap*time.Duration(batch)))) || unavailable.Load() {
 					return
 				}
 				from, to := batch*size, min((batch+1)*size, len(p.subnets))
@@ -99,6 +100,7 @@ func (p *poller) poll(ctx context.Context, due time.Time) error {
 }
 
 func (p *poller) pollBatch(ctx context.Context, entries []*driven, subnets []string, feedback *nssmfclient.Feedback) error {
+	pack(subnets)
 	askedAt := time.Now()
 	err := p.client.Poll(ctx, subnets, feedback)
 	now := time.Now()
@@ -138,6 +140,15 @@ func (p *poller) pollBatch(ctx context.Context, entries []*driven, subnets []str
 	}
 	p.checkLeaving(entries, subnets, feedback, askedAt)
 	return nil
+}
+
+// pack moves ids next to each other in memory. They are read three times in a
+// poll, and scattered among the slices each reading misses the processor's cache.
+func pack(ids []string) {
+	packed := strings.Join(ids, "")
+	for i, id := range ids {
+		ids[i], packed = packed[:len(id)], packed[len(id):]
+	}
 }
 
 // checkLeaving tells the slices whose subnets should be gone whether they are.

@@ -12,6 +12,7 @@ import (
 	"github.com/odin-nsmf/nsmf/internal/event"
 	"github.com/odin-nsmf/nsmf/internal/notify"
 	"github.com/odin-nsmf/nsmf/internal/orchestrator/driver"
+	"github.com/odin-nsmf/nsmf/internal/sleep"
 	"github.com/odin-nsmf/nsmf/internal/slice"
 	"github.com/odin-nsmf/nsmf/internal/slicestore"
 )
@@ -56,7 +57,7 @@ func (v *saver) add(s *driven, awaited bool) {
 }
 
 func (v *saver) loop(ctx context.Context) {
-	for v.wake.wait(ctx, saveDelay-savePause) && sleep(ctx, savePause) {
+	for v.wake.wait(ctx, saveDelay-savePause) && sleep.For(ctx, savePause) {
 		v.mu.Lock()
 		unsaved := v.unsaved
 		v.unsaved = nil
@@ -68,7 +69,7 @@ func (v *saver) loop(ctx context.Context) {
 			v.mu.Lock()
 			v.unsaved = append(left, v.unsaved...)
 			v.mu.Unlock()
-			sleep(ctx, saveDelay)
+			sleep.For(ctx, saveDelay)
 		}
 	}
 }

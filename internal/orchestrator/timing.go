@@ -45,7 +45,6 @@ func (s signal) send() {
 }
 
 // wait returns on a signal or after limit, and reports whether ctx still lives.
-// A nil signal only sleeps.
 func (s signal) wait(ctx context.Context, limit time.Duration) bool {
 	timer := time.NewTimer(limit)
 	defer timer.Stop()
@@ -56,8 +55,6 @@ func (s signal) wait(ctx context.Context, limit time.Duration) bool {
 	}
 	return ctx.Err() == nil
 }
-
-func sleep(ctx context.Context, d time.Duration) bool { return signal(nil).wait(ctx, d) }
 
 // newBackOff paces retries: from a fraction of an epoch to about a whole one.
 func newBackOff(decisionEpoch time.Duration) *backoff.ExponentialBackOff {

@@ -6,10 +6,11 @@ import (
 	"time"
 )
 
-// For returns after d, or as soon as ctx ends.
-func For(ctx context.Context, d time.Duration) {
+// For returns after d, or as soon as ctx ends, and reports whether ctx still lives.
+func For(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-ctx.Done():
 	case <-time.After(d):
 	}
+	return ctx.Err() == nil
 }

@@ -77,8 +77,11 @@ func (d *Driver) nextTarget(dir, domain int, now time.Time) (target int64, known
 	switch {
 	case want == 0:
 		return 0, true
-	case l.guessed:
+	case l.guessed && l.refused:
 		return want, d.mayPushUnseen(dir, domain, now)
+	case l.guessed:
+		// What was decided since the restart loosens the saved target only in the usual order.
+		return min(want, l.sent), d.mayPushUnseen(dir, domain, now)
 	case l.sent > 0 && want <= l.sent:
 		return want, true
 	case d.mayLoosen(dir, domain, now):
@@ -114,7 +117,7 @@ func (d *Driver) loosest(dir, domain int, trusting bool, now time.Time) int64 {
 	s := &d.subnets[domain]
 	l := &s.links[dir]
 	sampling := s.presence == present && !d.intent.Locked && now.Sub(l.heardAt) <= d.env.silence()
-	if !trusting || sampling || s.busy || now.Sub(s.doneAt) < d.env.newsTime(domain) || !now.After(l.doubtUntil) {
+	if !trusting || sampling || s.busy || now.Sub(l.sentAt) < d.env.newsTime(domain) || !now.After(l.doubtUntil) {
 		return l.ceiling
 	}
 	return l.sent

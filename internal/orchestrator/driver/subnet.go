@@ -52,7 +52,8 @@ func (s *subnet) tightens(dir int, target int64) bool {
 // link is what is believed of one direction's target in one domain.
 type link struct {
 	// sent is the target that the domain has accepted; 0 is none.
-	sent int64
+	sent   int64
+	sentAt time.Time
 	// before is the target that sent replaced.
 	before int64
 	// ceiling is the loosest target that may be in force, now or shortly.
