@@ -54,6 +54,11 @@ func (r *run) measure(ctx context.Context, name string) (Window, error) {
 		if w.BareCPUSeconds, err = runBare(ctx, r.Bare, r.fleet.snapshot(), pushes, r.Window); err != nil {
 			return w, fmt.Errorf("bare poller: %w", err)
 		}
+		after, err := r.service.scrape(ctx)
+		if err != nil {
+			return w, err
+		}
+		w.LoopCPUSeconds = (after.cpuSeconds - last.cpuSeconds) * w.Seconds / after.at.Sub(last.at).Seconds()
 	}
 	return w, nil
 }

@@ -32,15 +32,17 @@ type Window struct {
 	// SLAsMet is the share of active slices that were met at the end.
 	SLAsMet float64 `json:"slasMet"`
 	// LagP99Seconds is an upper bound, absent when the lag is past the histogram's last bucket.
-	LagP99Seconds   *float64 `json:"decisionLagP99Seconds,omitempty"`
-	Reads           Latency  `json:"reads"`
-	Samples         float64  `json:"samples"`
-	Pushes          float64  `json:"pushes"`
-	CPUSeconds      float64  `json:"cpuSeconds"`
-	BareCPUSeconds  float64  `json:"bareCpuSeconds,omitempty"`
-	PeakMemoryBytes float64  `json:"peakMemoryBytes"`
-	Goroutines      float64  `json:"goroutines"`
-	StoreBytes      float64  `json:"storeBytes,omitempty"`
+	LagP99Seconds  *float64 `json:"decisionLagP99Seconds,omitempty"`
+	Reads          Latency  `json:"reads"`
+	Samples        float64  `json:"samples"`
+	Pushes         float64  `json:"pushes"`
+	CPUSeconds     float64  `json:"cpuSeconds"`
+	BareCPUSeconds float64  `json:"bareCpuSeconds,omitempty"`
+	// LoopCPUSeconds is the service's time while the bare poller ran, when nothing read or scraped it.
+	LoopCPUSeconds  float64 `json:"loopCpuSeconds,omitempty"`
+	PeakMemoryBytes float64 `json:"peakMemoryBytes"`
+	Goroutines      float64 `json:"goroutines"`
+	StoreBytes      float64 `json:"storeBytes,omitempty"`
 }
 
 // WriteTable prints the report with a column for each window.
@@ -79,6 +81,7 @@ func (r Report) WriteTable(out io.Writer) error {
 	if r.Windows[0].BareCPUSeconds > 0 {
 		number("  the bare poller's", "%.3f cores", func(w Window) float64 { return ratio(w.BareCPUSeconds, w.Seconds) })
 		number("  ÷ the bare poller's", "%.2f", func(w Window) float64 { return ratio(w.CPUSeconds, w.BareCPUSeconds) })
+		number("  the same, with no reads or scrapes", "%.2f", func(w Window) float64 { return ratio(w.LoopCPUSeconds, w.BareCPUSeconds) })
 	}
 	number("peak memory", "%.0f MB", func(w Window) float64 { return w.PeakMemoryBytes / 1e6 })
 	number("  for each slice", "%.1f kB", func(w Window) float64 { return w.PeakMemoryBytes / 1e3 / float64(r.Slices) })

@@ -44,8 +44,8 @@ func (o *Orchestrator) Feasibility(p slice.Profile) Feasibility {
 		}
 		assessment := o.env.Fleets[dir].Assess(sla)
 		result.Budgets = append(result.Budgets, BudgetFeasibility{direction, sla.LatencyMs, assessment})
-		if answer := string(assessment.Answer); answer == "no" || result.Answer == "yes" {
-			result.Answer = answer
+		if assessment.Answer == "no" || result.Answer == "yes" {
+			result.Answer = assessment.Answer
 		}
 	}
 	return result
