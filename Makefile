@@ -35,7 +35,8 @@ bench: ## one decision, beside its peers; needs Debian's python3-sklearn
 
 lint: $(TOOLS)/golangci-lint ## the type checker and the linters, on every module
 	go build ./...
-	for module in . bench test/chart; do (cd $$module && go vet ./... && golangci-lint run ./...) || exit 1; done
+	go vet ./...
+	for module in . bench test/chart; do (cd $$module && golangci-lint run ./...) || exit 1; done
 
 generate: $(TOOLS)/oapi-codegen ## the code that api/openapi.yaml describes
 	go generate ./...
