@@ -52,8 +52,11 @@ clean:
 	rm -rf bin dist
 
 # The tools are pinned in a module of their own, so that they stay out of the product's.
+# They hold a hundred linters that never run here, which compile sooner unoptimised.
+BUILD_TOOL := go -C tools build -ldflags=-w '-gcflags=github.com/...=-dwarf=false -N -l'
+
 $(TOOLS)/golangci-lint: tools/go.mod
-	go -C tools build -o $@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	$(BUILD_TOOL) -o $@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 
 $(TOOLS)/oapi-codegen: tools/go.mod
-	go -C tools build -o $@ github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen
+	$(BUILD_TOOL) -o $@ github.com/oapi-codegen/oapi-codegen/v2/cmd/oapi-codegen
