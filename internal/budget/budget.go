@@ -32,6 +32,12 @@ func (b *Budget) Observe(domain int, s Sample) (urgent bool) {
 	return urgent || o.Worsened
 }
 
+// Warm reads the memory that Observe will, to fetch it into the cache. The result means nothing.
+func (b *Budget) Warm(domain int) float32 {
+	level, _ := b.monitors[decomposer.Latency].Level(domain)
+	return float32(level) + b.decomposer.Warm(domain)
+}
+
 // RoundReady tells whether every domain has reported since the last round.
 func (b *Budget) RoundReady() bool { return b.decomposer.RoundReady() }
 

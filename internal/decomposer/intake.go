@@ -94,6 +94,16 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 	}
 }
 
+// Warm reads the memory that Observe will, to fetch it into the cache. The result means nothing.
+func (d *Decomposer) Warm(domain int) float32 {
+	m := &d.domains[domain]
+	read := d.scale[cost] + m.refusal.refusedMs + m.largest[cost] + m.belief[Latency].mean
+	if m.found < len(m.cells) {
+		read += m.cells[m.found].targetMs
+	}
+	return read
+}
+
 // read reports false for a sample that cannot be used.
 func (r *reading) read(s *Sample, costWeight float64) bool {
 	weighted := s.Cost * costWeight

@@ -110,9 +110,13 @@ func (p *poller) pollBatch(ctx context.Context, entries []*driven, subnets []str
 		return err
 	}
 
-	fresh, place := 0, 0
+	fresh, place, warmed := 0, 0, 0
 	for i := range feedback.Samples {
 		sample := &feedback.Samples[i]
+		if place >= warmed-1 && warmed < len(entries) {
+			warm(entries[warmed:min(warmed+warmGroup, len(entries))], p.index)
+			warmed += warmGroup
+		}
 		// Most domains answer in the order asked, which saves the look-up.
 		ahead := subnets[place:min(place+lookAhead, len(subnets))]
 		var entry *driven

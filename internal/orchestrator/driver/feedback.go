@@ -59,6 +59,17 @@ func (d *Driver) Observe(domain int, sample Sample, now time.Time) bool {
 	return true
 }
 
+// Warm reads the memory that Observe will, to fetch it into the cache. The result means nothing.
+func (d *Driver) Warm(domain int) (read float32) {
+	for dir := range d.lanes {
+		if b := d.lanes[dir].budget; b != nil {
+			l := &d.subnets[domain].links[dir]
+			read += b.Warm(domain) + float32(l.sent+l.stamps.behind)
+		}
+	}
+	return read
+}
+
 // track learns from a sample which target is in force.
 func (d *Driver) track(dir, domain int, named int64, now time.Time) {
 	s := &d.subnets[domain]
