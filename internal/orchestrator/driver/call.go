@@ -147,7 +147,10 @@ func (d *Driver) replace(l *link, domain int, target int64, now time.Time) {
 		// The overtaken target may still be on its way, behind a sample that names this one.
 		l.distrust(l.sent, now, now.Add(d.env.applyTime(domain)))
 	}
-	l.before, l.sent, l.sentAt, l.seen, l.strays = l.sent, target, now, false, 0
+	if l.seen || l.before == 0 {
+		l.before = l.sent
+	}
+	l.sent, l.sentAt, l.seen, l.strays = target, now, false, 0
 }
 
 // refuse teaches the budgets a floor, and reports whether they found another target for the domain.

@@ -212,6 +212,33 @@ func TestAnOldTargetIsTakenForARoundingOnlyOncePushingAgainChangesNothing(t *tes
 	b.push(ran, Update, 10.4, Accepted)
 }
 
+func TestAnOldTargetIsNoRoundingOfTheSecondPushSince(t *testing.T) {
+	b := activeRig(t)
+	b.pinTo(10, 9.8, 10)
+	b.push(transport, Update, 9.8, Accepted)
+	b.pinTo(10.2, 9.6, 10)
+	b.push(transport, Update, 9.6, Accepted)
+	b.pass(b.env.applyTime(transport) + time.Second)
+	b.report(10, 10, 10)
+	b.idle("transport names the target before both pushes", ran)
+	b.report(10, 9.6, 10)
+	b.push(ran, Update, 10.2, Accepted)
+}
+
+func TestAfterARestartAnOldTargetIsNoRoundingOfTheSavedOne(t *testing.T) {
+	b := activeRig(t)
+	b.pinTo(10.4, 9.6, 10)
+	b.restart(b.stored.Version)
+	b.report(10, 10, 10)
+	b.report(10, 10, 10)
+	b.push(ran, Update, 10, Accepted)
+	b.push(transport, Update, 9.6, Accepted)
+	b.report(10, 10, 10)
+	b.idle("transport names its old target", ran)
+	b.report(10, 9.6, 10)
+	b.push(ran, Update, 10.4, Accepted)
+}
+
 func TestASubnetWithoutSamplesIsPushedAgainNowAndThen(t *testing.T) {
 	b := activeRig(t)
 	b.pass(time.Minute)

@@ -54,7 +54,7 @@ type link struct {
 	// sent is the target that the domain has accepted; 0 is none.
 	sent   int64
 	sentAt time.Time
-	// before is the target that sent replaced.
+	// before is the target that samples may go on naming until sent takes effect.
 	before int64
 	// ceiling is the loosest target that may be in force, now or shortly.
 	// Only a sample lowers it: an acknowledgement is not yet an effect.
@@ -106,7 +106,8 @@ func (l *link) isNamedBy(named int64) bool {
 	})
 	// A domain that has named sent exactly does not round, and one that names
 	// the target before is still applying, unless pushing again changed nothing.
-	if rounded && (l.rounds || !l.seen && (named != l.before || l.repushes > 1)) {
+	// After a restart, any target may be the one before.
+	if rounded && !l.guessed && (l.rounds || !l.seen && (named != l.before || l.repushes > 1)) {
 		l.rounds = true
 		return true
 	}
