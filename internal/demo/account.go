@@ -94,6 +94,9 @@ func (s *show) conclude(summary Summary, rows []row, took time.Duration) {
 		s.out.printf("  No slice was running at the end.\n")
 		return
 	}
+	if s.changedAt > 0 && s.rounds-s.changedAt < settlingRounds {
+		s.out.printf("  The network changed in round %d. Slices pay more while they learn it anew.\n", s.changedAt)
+	}
 	s.out.printf("  Final cost      %s on average\n", cost(summary.Cost))
 	s.out.printf("  Equal split     %s%s", cost(summary.EqualCost), beside(summary.Cost, summary.EqualCost))
 	if summary.EqualMisses > 0 {

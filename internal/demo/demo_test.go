@@ -186,6 +186,31 @@ domains: [{name: edge, kind: core, latency: "max(x, 7)", cost: "7 / max(x, 7)"}]
 	}
 }
 
+func TestASummarySoonAfterAChangeSaysSo(t *testing.T) {
+	t.Parallel()
+	file := scenarioFile(t, `
+slaMs: [20]
+domains: [{name: core, kind: core, latency: x, cost: 1 / x}]
+changes: [{round: 5, domain: core, cost: 2 / x}]`)
+	for rounds, want := range map[int]bool{4: false, 10: true, 45: false} {
+		r := start(t, demo.Options{ScenarioFile: file, Rounds: rounds})
+		r.wait()
+		if got := strings.Contains(r.account(), "The network changed in round 5."); got != want {
+			t.Errorf("after %d rounds, the summary tells of the change: %t, want %t", rounds, got, want)
+		}
+	}
+
+	r := start(t, demo.Options{Epoch: demo.DefaultEpoch})
+	r.await("Round 0")
+	r.call(http.MethodPut, "demo/outage", `{"active": true}`, http.StatusOK)
+	r.await("switched on")
+	r.stop()
+	r.wait()
+	if !strings.Contains(r.account(), "The network changed in round") {
+		t.Error("the summary does not tell of the viewer's change")
+	}
+}
+
 func TestAnSLAThatCannotBeMetIsCountedAsMissed(t *testing.T) {
 	t.Parallel()
 	r := start(t, demo.Options{Rounds: 10, ScenarioFile: scenarioFile(t, `

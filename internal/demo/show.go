@@ -31,6 +31,9 @@ type show struct {
 	slices               api.SliceList
 	rounds               int
 	lastTable, nextTable int
+	// switches are as in the last round. They or the scenario last changed the network in round changedAt, if not 0.
+	switches  []control
+	changedAt int
 }
 
 func newShow(story story, network *sim.Network, controls *controls, url string, opts Options) *show {
@@ -40,6 +43,8 @@ func newShow(story story, network *sim.Network, controls *controls, url string, 
 		out:   &printer{w: opts.Out},
 		judge: judge{scenario: story.scenario, network: network, controls: controls, scores: map[budgetKey]score{}},
 		news:  newNews(client, controls),
+
+		switches: controls.state(),
 	}
 }
 
@@ -145,7 +150,10 @@ func (s *show) playRound() {
 		for _, caption := range captions {
 			s.event(round, "network", caption)
 		}
-		s.nextTable = round + settlingRounds
+		s.changedAt, s.nextTable = round, round+settlingRounds
+	}
+	if now := s.controls.state(); !slices.Equal(now, s.switches) {
+		s.changedAt, s.switches = round, now
 	}
 	s.network.SetRound(round)
 	s.judge.score(s.slices.Items)
