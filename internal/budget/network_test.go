@@ -17,6 +17,8 @@ const seeds = 2
 // cost of price ÷ latency.
 type link struct {
 	floorMs, price float64
+	// overshoot is the share by which it misses a target.
+	overshoot float64
 	// noise is a share of each value.
 	noise float64
 	// loss is nil for a domain that reports none.
@@ -31,7 +33,7 @@ type link struct {
 	refuses bool
 }
 
-func (l link) latency(targetMs float64) float64 { return max(targetMs, l.floorMs) }
+func (l link) latency(targetMs float64) float64 { return max(targetMs*(1+l.overshoot), l.floorMs) }
 
 func (l link) sample(targetMs float64, rng *rand.Rand) Sample {
 	noisy := func(v float64) float64 { return v * (1 + l.noise*rng.NormFloat64()) }

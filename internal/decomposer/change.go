@@ -54,20 +54,15 @@ func (d *Decomposer) restart(domain, q int, from, to float32, first, second *rea
 	x := float64(second.targetMs)
 	c := m.find(x)
 	d.shift = shift{domain: domain, quantity: q, from: float64(from), to: float64(to), noticed: true}
-	size := abs32(to-from) / max(abs32(from), abs32(to))
+	size := relativeShift(from, to)
 	before := c.stats[Latency].mean
 	if after := (first.values[Latency] + second.values[Latency]) / 2; q != Latency && first.targetMs == second.targetMs &&
 		square32(after-before) > 3*m.noise[Latency].of(&c.stats[Latency])+square32(resolution*before) {
 		d.shift.quantity, d.shift.from, d.shift.to = Latency, float64(before), float64(after)
 	}
-	for q := range c.stats {
-		if s := &c.stats[q]; s.n > 0 {
-			m.noise[q].carry(s.mean, m.noise[q].of(s))
-		}
-	}
+	m.carryNoise(c)
 	if size > largeChange {
-		m.cells, m.largest, m.shapes = m.cells[:0], [quantities]float32{}, [quantities]shape{}
-		m.changed, d.infeasible, d.age = true, false, 0
+		d.forget(m)
 	} else {
 		m.distrust(4*size*size, x)
 		c.empty()
@@ -89,3 +84,28 @@ func (d *Decomposer) restart(domain, q int, from, to float32, first, second *rea
 	d.due, d.shareAt = true, min(d.shareAt, d.round+1)
 	return d.shift.quantity != cost && d.shift.to > d.shift.from && !d.believedSafe()
 }
+
+// catchUp answers a change that came between two targets, where no cell saw it.
+// After a large one, cells that merely seem plausible are out of date too.
+func (d *Decomposer) catchUp(domain int) {
+	m := &d.domains[domain]
+	x := float64(m.last.targetMs)
+	from, to := m.reconcile(x)
+	if from == to || relativeShift(from, to) <= largeChange {
+		return
+	}
+	d.shift = shift{noticed: true, domain: domain, from: float64(from), to: float64(to)}
+	fresh := *m.find(x)
+	m.carryNoise(&fresh)
+	d.forget(m)
+	m.cells, m.homeMs, m.retryIn = append(m.cells, fresh), fresh.targetMs, retryAfterChange
+	m.poolNoise()
+}
+
+// forget voids a domain's evidence, so that the slice explores as a new one does.
+func (d *Decomposer) forget(m *domain) {
+	m.cells, m.largest, m.shapes = m.cells[:0], [quantities]float32{}, [quantities]shape{}
+	m.changed, d.infeasible, d.age = true, false, 0
+}
+
+func relativeShift(from, to float32) float32 { return abs32(to-from) / max(abs32(from), abs32(to)) }

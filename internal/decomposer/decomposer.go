@@ -31,7 +31,7 @@ type domain struct {
 	cusums     [quantities]cusum
 	largest    [quantities]float32 // magnitudes seen, which absurd samples are set against
 	burstRound int64               // that of the latest burst of loss
-	retryIn    int32               // rounds until cliffs are tried again
+	retryIn    int32               // rounds until deterrents are tried again
 	// changed is set from a large change until the fleet has heard of it.
 	changed bool
 

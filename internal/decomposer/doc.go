@@ -7,7 +7,8 @@
 //   - decomposer.go runs the rounds, within the targets that bounds.go and
 //     refusal.go allow. rule.go makes each type of SLA add up.
 //   - intake.go screens samples, change.go notices that a domain has changed,
-//     and evidence.go, noise.go and upkeep.go keep and age the rest.
+//     evidence.go, noise.go and upkeep.go keep and age the rest, and stale.go
+//     drops what is out of date.
 //   - odin.go is the paper's rule, and custom.go takes a caller's own.
 //   - odin-safe fits curve.go on terrain.go, lists candidates in model.go, values
 //     trials in explore.go, and picks in safe.go, or else in infeasible.go.

@@ -13,8 +13,6 @@ const (
 	sameTarget = 2e-7
 	// roundedTarget is the relative distance by which a domain may round a target.
 	roundedTarget = 0.002
-	// cliffFactor is how much slower than expected a cell must be to lie past a cliff.
-	cliffFactor = 1.25
 	// driftPerRound is the relative variance that evidence gains for each
 	// round in which it is not renewed: 2% in 1,000 rounds.
 	driftPerRound = 0.02 * 0.02 / 1000
@@ -184,55 +182,6 @@ func (e *evidence) distrust(variance float32, exceptMs float64) {
 			}
 		}
 	}
-}
-
-// reconcile drops the cells that the one at freshMs proves out of date: tighter
-// ones that are clearly slower, and looser ones that are clearly faster. It
-// catches a change that came while the slice was moving between targets.
-func (e *evidence) reconcile(freshMs float64) {
-	found := e.find(freshMs)
-	if found == nil || found.stats[Latency].n < 2 {
-		return
-	}
-	fresh := *found
-	e.cells = slices.DeleteFunc(e.cells, func(c cell) bool {
-		if c.targetMs > fresh.targetMs {
-			return e.clearlySlower(&fresh, &c)
-		}
-		return e.clearlySlower(&c, &fresh)
-	})
-}
-
-// outvote drops a cell that is clearly slower than the next looser one, if that
-// has more samples. The one at freshMs is news, and stays.
-func (e *evidence) outvote(freshMs float64) {
-	for i := len(e.cells) - 2; i >= 0; i-- {
-		c, next := &e.cells[i], &e.cells[i+1]
-		if !same(float64(c.targetMs), freshMs) && c.stats[Latency].n < next.stats[Latency].n && e.clearlySlower(c, next) {
-			e.cells = slices.Delete(e.cells, i, i+1)
-		}
-	}
-}
-
-func (e *evidence) clearlySlower(a, b *cell) bool {
-	mean := b.stats[Latency].mean
-	gap := float64(a.stats[Latency].mean - mean - 0.03*abs32(mean))
-	return gap > 0 && !a.inherited() && !b.inherited() && gap*gap > outlier*outlier*(e.uncertainty(a, Latency)+e.uncertainty(b, Latency))
-}
-
-// forgetCliffs drops the looser cells that are far slower than both their target
-// and the one at freshMs. Only another try tells a cliff from a passing fade.
-func (e *evidence) forgetCliffs(freshMs float64) bool {
-	found, before := e.find(freshMs), len(e.cells)
-	if found == nil {
-		return false
-	}
-	fresh := *found
-	e.cells = slices.DeleteFunc(e.cells, func(c cell) bool {
-		overshoot := float64(c.stats[Latency].mean - cliffFactor*max(c.targetMs, fresh.stats[Latency].mean))
-		return c.targetMs > fresh.targetMs && overshoot > 2*math.Sqrt(e.uncertainty(&c, Latency))
-	})
-	return len(e.cells) < before
 }
 
 // disinherit drops the cells that came from the fleet.

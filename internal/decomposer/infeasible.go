@@ -5,6 +5,9 @@ import "math"
 // conclusive is the distance, in deviations, at which evidence rules an SLA out.
 const conclusive = 3
 
+// A floor is measured once it is known to this share, or from so many samples.
+const floorPrecision, floorSamples = 0.007, 64
+
 // floorTried tells whether the domain was asked for all that it can give:
 // the tightest target allowed, or one far below what it delivered.
 func (e *evidence) floorTried(lo float64) bool {
@@ -55,12 +58,22 @@ func (m *domain) undercutsFloor() bool {
 	return c != nil && c.stats[Latency].n >= 4 && c.targetMs < floorMs && c.stats[Latency].mean < (c.targetMs+floorMs)/2
 }
 
+// floorMeasured tells whether the floor is known well enough to see a target fall short of it.
+func (e *evidence) floorMeasured() bool {
+	for i := range e.cells {
+		if s := &e.cells[i].stats[Latency]; s.n > 0 {
+			return s.n >= floorSamples || s.n >= 4 && e.noise[Latency].of(s) <= s.n*square32(floorPrecision*s.mean)
+		}
+	}
+	return false
+}
+
 // pickFloors picks the loosest targets that reach the domains' floors. It stays
 // far enough below a floor for a recovery to show through the noise.
 func (d *Decomposer) pickFloors(w *workspace) {
 	for i, list := range w.candidates {
 		w.picks[i] = 0
-		if !d.floorTried(i) || d.domains[i].undercutsFloor() {
+		if m := &d.domains[i]; !d.floorTried(i) || !m.floorMeasured() || m.undercutsFloor() {
 			continue
 		}
 		fastest := list[0].at[Latency]

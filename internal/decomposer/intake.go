@@ -62,7 +62,7 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 	d.screen(m, c, &now, &z, &noise)
 
 	o.Count = 1
-	held := m.held
+	held, expected := m.held, m.belief[Latency].mean
 	m.held.waiting = false
 	q := confirmed(&held, &now)
 	switch {
@@ -87,6 +87,9 @@ func (d *Decomposer) Observe(domain int, s Sample, o *Observation) {
 		} else {
 			d.admit(m, c, r)
 		}
+	}
+	if latency := r.values[Latency]; latency > (1+largeChange)*expected && o.Count > 0 && near(s.TargetMs, m.plannedMs) {
+		d.blame(domain, expected, latency)
 	}
 	m.fresh += int32(o.Count)
 	for q := range Constraints {

@@ -96,7 +96,7 @@ func (d *Decomposer) survey(w *workspace, i int) {
 	if m.homeMs == 0 {
 		m.homeMs = float32(max(d.targetMs(i), lo))
 	}
-	m.reconcile(float64(m.last.targetMs))
+	d.catchUp(i)
 	m.outvote(float64(m.last.targetMs))
 	w.unlike = false
 	w.terrain.daring = d.credit >= 1

@@ -46,6 +46,14 @@ func (n *noise) carry(mean, variance float32) {
 	n.carried = stat{n: freedom + 1, mean: mean, m2: freedom * variance}
 }
 
+func (e *evidence) carryNoise(c *cell) {
+	for q := range c.stats {
+		if s := &c.stats[q]; s.n > 0 {
+			e.noise[q].carry(s.mean, e.noise[q].of(s))
+		}
+	}
+}
+
 // poolNoise estimates each quantity's noise from the cells' spreads. Noise may
 // be constant or grow with the value: both are fitted, and mixed by likelihood.
 func (e *evidence) poolNoise() {

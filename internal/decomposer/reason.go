@@ -21,9 +21,19 @@ const (
 
 // shift is a change that was noticed in a domain since the last plan.
 type shift struct {
-	noticed          bool
+	noticed bool
+	// unexpected is set when from is only what the models foresaw. At a new
+	// target, that may be a change in the domain or a cliff.
+	unexpected       bool
 	domain, quantity int
 	from, to         float64
+}
+
+// blame keeps a latency far above the expected one as the cause, if it has left the split unsafe.
+func (d *Decomposer) blame(domain int, expected, got float32) {
+	if expected > 0 && !d.shift.noticed && !d.unsafe && !d.believedSafe() {
+		d.shift = shift{noticed: true, unexpected: true, domain: domain, from: float64(expected), to: float64(got)}
+	}
 }
 
 // explain says in plain words why the split moves to next, and its largest moves.
@@ -70,6 +80,10 @@ func (d *Decomposer) appendCause(text []byte) []byte {
 	case d.refusedBy >= 0:
 		text = append(append(text, d.fleet.settings.Domains[d.refusedBy].Name...), " refused "...)
 		return append(appendNumber(text, float64(d.domains[d.refusedBy].refusal.refusedMs)), " ms"...)
+	case s.noticed && s.unexpected:
+		text = append(append(text, d.fleet.settings.Domains[s.domain].Name...), " latency was "...)
+		text = append(appendNumber(text, s.to), " ms, not the expected "...)
+		return appendNumber(text, s.from)
 	case s.noticed:
 		verb := " fell"
 		if s.to > s.from {

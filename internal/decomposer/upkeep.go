@@ -14,7 +14,7 @@ const (
 	youngRounds = 16
 	// firstCredit and maxCredit are rounds that trials may put at risk.
 	firstCredit, maxCredit = 2, 3
-	// Cliffs are tried again so many rounds after a change, after the start, and from then on.
+	// Cliffs and bad bargains are tried again so many rounds after a change, after the start, and from then on.
 	retryAfterChange, firstRetry, laterRetry = 12, 120, 500
 )
 
@@ -46,7 +46,7 @@ func (d *Decomposer) ageEvidence(m *domain) {
 	freshMs := float64(m.last.targetMs)
 	if m.retryIn--; m.retryIn <= 0 {
 		m.retryIn = laterRetry
-		if m.forgetCliffs(freshMs) {
+		if m.forgetDeterrents(freshMs) {
 			d.due = true
 		}
 	}

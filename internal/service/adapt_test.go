@@ -48,11 +48,20 @@ func (w watched) awaitCheap() {
 	})
 }
 
+// settle lets a slice learn the network as it is. A change that hits a slice
+// between two targets is a matter of luck, which package budget tests with seeds.
+func (w watched) settle() {
+	w.t.Helper()
+	until := w.budget().Round + 60
+	testenv.Eventually(w.t, "the slice has settled", func() bool { return w.budget().Round >= until })
+}
+
 // Time is counted in the slice's own rounds, so that a slow machine changes nothing.
 func TestSlicesFollowAFadeAndTheRecoveryOverHTTP(t *testing.T) {
 	t.Parallel()
 	rig := servicetest.Start(t)
 	roomy, tight := watch(t, rig, 32), watch(t, rig, 20)
+	roomy.settle()
 	roomy.awaitCheap()
 	tight.awaitCheap()
 
@@ -75,6 +84,7 @@ func TestSlicesFollowAFadeAndTheRecoveryOverHTTP(t *testing.T) {
 		return tight.budget().SLAStatus == slice.Infeasible && truth.LatencyMs < 25
 	})
 
+	roomy.settle()
 	rig.Network.SetRound(2)
 	roomy.awaitCheap()
 	tight.awaitCheap()
