@@ -48,15 +48,10 @@ func sliceLife(browser context.Context, t *testing.T) {
 	page.until(painted(".chart.costs") + " > 0")
 	page.until(`document.querySelectorAll(".chart.curve canvas").length === 6 && ` + painted(".chart.curve") + " > 0")
 
-	// Only a slice that uses most of its SLA is breached by a fade.
-	const radioTarget = `parseFloat(document.querySelector(".card.shares tbody td").innerText)`
-	page.until(radioTarget + ` > 15 && parseFloat(document.querySelector(".figure").innerText) > 36`)
-	before := evaluate[float64](page, radioTarget)
-	page.press("Fade the radio")
-	page.see(".slice-alarms", "SLA breached")
+	fadeUntilAlarm(page)
 	page.press("Without learning")
-	page.see(".decisions", "ran latency rose")
-	page.until(fmt.Sprintf("%s < %g", radioTarget, 0.8*before))
+	// It "rose", or at a target that is new, it "was" more than expected.
+	page.see(".decisions", "ran latency ")
 	page.see(".named", "Met")
 
 	page.press("Overview")
@@ -72,6 +67,25 @@ func sliceLife(browser context.Context, t *testing.T) {
 	page.press("Delete slice")
 	page.see(".slas", "of 1 slice")
 	page.until(`document.querySelectorAll(".slices tbody tr").length === 1`)
+}
+
+// fadeUntilAlarm leaves the radio faded and its target tightened. A slice that has just
+// moved may repair a fade from one sample, before the monitor is sure, so it tries again.
+func fadeUntilAlarm(page tab) {
+	const radioTarget = `parseFloat(document.querySelector(".card.shares tbody td").innerText)`
+	for range 8 {
+		// Only a slice that uses most of its SLA is breached by a fade.
+		page.until(radioTarget + ` > 21 && parseFloat(document.querySelector(".figure").innerText) > 36`)
+		page.press("Fade the radio")
+		page.until(`document.querySelector("#demo [aria-checked=true]")`)
+		page.until(radioTarget + " < 17")
+		if strings.Contains(page.text(".slice-alarms"), "SLA breached") {
+			return
+		}
+		page.press("Fade the radio")
+		page.gone("#demo [aria-checked=true]")
+	}
+	page.t.Fatalf("no fade raised an alarm\nThe page says:\n%s", page.text("body"))
 }
 
 // painted is the share of a chart's pixels that have a colour other than grey.

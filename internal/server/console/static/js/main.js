@@ -47,6 +47,19 @@ const app = {
     app.refresh();
   },
 
+  /** Removes what the page shows, and leaves for the overview. No load runs meanwhile, as it might find the thing gone. */
+  async removeShown(remove) {
+    poller.stop();
+    try {
+      await remove();
+    } catch (error) {
+      app.refresh();
+      throw error;
+    }
+    history.replaceState(null, "", "#/");
+    navigate();
+  },
+
   signOut(reason) {
     poller.stop();
     token.clear();
@@ -116,15 +129,16 @@ function renderShell() {
   main.classList.toggle("stale", Boolean(app.trouble));
 }
 
-addEventListener("hashchange", () => {
+function navigate() {
   if (!app.session) return;
   document.querySelector("dialog")?.close();
   route();
   main.focus({ preventScroll: true });
   scrollTo(0, 0);
   app.refresh();
-});
+}
 
+addEventListener("hashchange", navigate);
 applyTheme();
 renderShell();
 app.refresh();

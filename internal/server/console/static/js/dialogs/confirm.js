@@ -23,8 +23,7 @@ export function openDeleteDialog(app, slice) {
     action: "Delete slice",
     danger: true,
     async submit() {
-      await changeSlice("DELETE", slice);
-      location.hash = "#/";
+      await app.removeShown(() => changeSlice("DELETE", slice));
       toast(`Deleting ${sliceName(slice)}`);
     },
   });
