@@ -37,6 +37,11 @@ func TestWithoutADiskIntentsGet503AndTheLoopRunsOn(t *testing.T) {
 		truth, _ := network.Truth(id, slice.Downlink)
 		return truth.LatencyMs <= 30 && got.SLAStatus == "met"
 	})
+	// That repair may have come before the monitor was sure. This breach has no repair.
+	network.Domain("ran").Degrade(1.5)
+	s.await(t, id, "the SLA is out of reach", func(got api.Slice) bool { return got.SLAStatus == "infeasible" })
+	network.Domain("ran").Degrade(1)
+	s.await(t, id, "the SLA is met again", func(got api.Slice) bool { return got.SLAStatus == "met" })
 
 	limitFiles(unix.RLIM_INFINITY)
 	s.create(t, "later", 40)

@@ -129,6 +129,8 @@ func steering(browser context.Context, t *testing.T) {
 	page.press("Pin")
 	page.see("main", "Pinned. The downlink split is set by hand")
 	page.see(".named", "Breached")
+	// A change of severity takes an acknowledgement back.
+	page.see(".slice-alarms", "critical, open")
 	page.press("Acknowledge")
 	page.see(".slice-alarms", "acknowledged")
 	page.press("Unpin")
