@@ -64,6 +64,8 @@ func TestAFadeIsRepairedWithoutWaitingForTheRound(t *testing.T) {
 	simulate(t, setup{}, func(w *world) {
 		id := w.settled(32)
 		w.network.SetRound(1)
+		// A milder fade may be repaired before the monitor is sure of it, and raise no alarm.
+		w.network.Domain("ran").Degrade(1.3)
 		if latency, _ := w.truth(id); latency <= 32 {
 			w.Fatalf("the fade leaves a latency of %g ms", latency)
 		}
