@@ -114,7 +114,7 @@ func (d *Driver) accept(call Call, now time.Time) {
 		if l.settledAt.IsZero() {
 			l.settledAt = now.Add(d.env.Domains[call.domain].SettlingTime)
 		}
-		l.guessed, l.refused = false, false
+		l.guessed, l.assumed, l.refused = false, false, false
 	}
 	d.progress(now)
 }
@@ -132,6 +132,7 @@ func (d *Driver) doubt(call Call, now, until time.Time) {
 		// A tightening is taken to have landed, since going back on it would then be a loosening.
 		if target > 0 && (target < l.sent || l.sent == 0) {
 			d.replace(l, call.domain, target, now)
+			l.assumed = true
 		}
 	}
 }
@@ -158,7 +159,7 @@ func (d *Driver) refuse(call Call, now time.Time) (moved bool) {
 	s := &d.subnets[call.domain]
 	var suspects [2]bool
 	for dir, target := range call.Targets {
-		suspects[dir] = s.tightens(dir, target) || s.links[dir].guessed
+		suspects[dir] = s.tightens(dir, target) || s.links[dir].guessed || s.links[dir].assumed
 	}
 	if call.Verb == Create && call.Targets[0] > 0 && call.Targets[1] > 0 {
 		s.createRefused = true

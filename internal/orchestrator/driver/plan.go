@@ -78,7 +78,7 @@ func (d *Driver) nextTarget(dir, domain int, now time.Time) (target int64, known
 	case want == 0:
 		return 0, true
 	case l.guessed && l.refused:
-		return want, d.mayPushUnseen(dir, domain, now)
+		return want, d.mayPushUnseen(dir, domain, now) && !d.looserMayLand(dir, domain, now)
 	case l.guessed:
 		// What was decided since the restart loosens the saved target only in the usual order.
 		return min(want, l.sent), d.mayPushUnseen(dir, domain, now)
@@ -145,6 +145,18 @@ func (d *Driver) mayPushUnseen(dir, domain int, now time.Time) bool {
 		}
 	}
 	return true
+}
+
+// looserMayLand reports whether a call to another domain, under way or lost, may yet take it past its new target.
+func (d *Driver) looserMayLand(dir, domain int, now time.Time) bool {
+	for other := range d.subnets {
+		s, want := &d.subnets[other], d.want(dir, other)
+		l := &s.links[dir]
+		if other != domain && (s.busy && l.ceiling > want || l.doubt > want && !now.After(l.doubtUntil)) {
+			return true
+		}
+	}
+	return false
 }
 
 // applied reports whether every domain has taken the intent, but for loosenings that wait.

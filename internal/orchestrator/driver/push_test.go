@@ -153,6 +153,31 @@ func TestARefusedCreateFindsTheDirectionToBlame(t *testing.T) {
 	}
 }
 
+func TestARefusalMayBeOfATargetThatWasOnlyAssumedToHaveLanded(t *testing.T) {
+	b := activeRig(t)
+	b.edit(func(s *slice.Slice) { s.Profile.ULLatencyMs = 60 })
+	lost := b.push(ran, Update, 10, Failed)
+	b.pinTo(8, 10, 10)
+	b.push(ran, Update, 8, Refused)
+	if uplink := b.want(1, ran); lost.Targets[1] != 20000 || uplink <= 20000 {
+		t.Errorf("the uplink's target went from %d to %d µs, so the same call would be refused for ever", lost.Targets[1], uplink)
+	}
+}
+
+func TestAfterARestartARefusedDomainWaitsForALooserPushThatMayLand(t *testing.T) {
+	b := newRig(t)
+	b.restart(0)
+	b.pass(time.Minute)
+	b.Lost(ran, b.now)
+	b.Lost(transport, b.now)
+	b.push(ran, Create, 10, Doubtful)
+	b.push(transport, Create, 10, Refused)
+	b.pinTo(8, 14, 8)
+	b.idle("the RAN's 10 ms may yet land", transport)
+	b.pass(11 * time.Second)
+	b.push(transport, Create, 14, Accepted)
+}
+
 func TestAfterARestartTheSamplesTellWhatToTightenFirst(t *testing.T) {
 	b := activeRig(t)
 	b.restart(b.stored.Version)

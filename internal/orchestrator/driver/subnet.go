@@ -65,6 +65,8 @@ type link struct {
 
 	// guessed is set while sent comes from the store rather than from the domain.
 	guessed bool
+	// assumed is set while sent comes from a call that got no clear answer.
+	assumed bool
 	// seen is set once a sample has named sent.
 	seen bool
 	// refused is set when the domain no longer accepts sent.
@@ -116,7 +118,7 @@ func (l *link) isNamedBy(named int64) bool {
 
 // confirm notes that sent is in force.
 func (l *link) confirm(now time.Time) {
-	l.seen, l.strays, l.ceiling = true, 0, l.sent
+	l.seen, l.assumed, l.strays, l.ceiling = true, false, 0, l.sent
 	if l.doubt > l.sent && !now.After(l.doubtUntil) {
 		l.ceiling = l.doubt
 	}
