@@ -78,7 +78,7 @@ func (d *Driver) nextTarget(dir, domain int, now time.Time) (target int64, known
 	case want == 0:
 		return 0, true
 	case l.guessed && l.refused:
-		return want, d.mayPushUnseen(dir, domain, now) && !d.looserMayLand(dir, domain, now)
+		return want, d.mayPushUnseen(dir, domain, now) && !d.othersMayExceed(dir, domain, now)
 	case l.guessed:
 		// What was decided since the restart loosens the saved target only in the usual order.
 		return min(want, l.sent), d.mayPushUnseen(dir, domain, now)
@@ -147,12 +147,14 @@ func (d *Driver) mayPushUnseen(dir, domain int, now time.Time) bool {
 	return true
 }
 
-// looserMayLand reports whether a call to another domain, under way or lost, may yet take it past its new target.
-func (d *Driver) looserMayLand(dir, domain int, now time.Time) bool {
+// othersMayExceed reports whether another domain may be past its new target: by a
+// call that is under way or lost, or because it cannot be reached.
+func (d *Driver) othersMayExceed(dir, domain int, now time.Time) bool {
 	for other := range d.subnets {
 		s, want := &d.subnets[other], d.want(dir, other)
 		l := &s.links[dir]
-		if other != domain && (s.busy && l.ceiling > want || l.doubt > want && !now.After(l.doubtUntil)) {
+		unsettled := s.busy || !d.env.Domains[other].Answering()
+		if other != domain && (unsettled && l.ceiling > want || l.doubt > want && !now.After(l.doubtUntil)) {
 			return true
 		}
 	}

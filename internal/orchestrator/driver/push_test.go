@@ -178,6 +178,18 @@ func TestAfterARestartARefusedDomainWaitsForALooserPushThatMayLand(t *testing.T)
 	b.push(transport, Create, 14, Accepted)
 }
 
+func TestAfterARestartARefusedDomainWaitsForOneThatIsDown(t *testing.T) {
+	answering := false
+	b := newRig(t, func(_ *rig, env *Env) { env.Domains[ran].Answering = func() bool { return answering } })
+	b.restart(0)
+	b.pass(time.Minute)
+	b.push(transport, Update, 10, Refused)
+	b.pinTo(8, 14, 8)
+	b.idle("the RAN may hold any target", transport)
+	answering = true
+	b.push(transport, Update, 14, Accepted)
+}
+
 func TestAfterARestartTheSamplesTellWhatToTightenFirst(t *testing.T) {
 	b := activeRig(t)
 	b.restart(b.stored.Version)
